@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "pic_leaf.h"
+
+#include "pic_backwalk.h"
+#include "pic_memory.h"
+#include "pic_resolve.h"
+
+static struct pic_leaf *leaf_of(struct pic_trie_node *node)
+{
+	return node ? PIC_CONTAINER(node, struct pic_leaf, node) : NULL;
+}
+
+struct pic_leaf *pic_leaf_find(const struct pic_table *table, const struct pic_prefix *prefix)
+{
+	return leaf_of(pic_trie_find(&table->leaves[prefix->addr.family], prefix));
+}
+
+struct pic_leaf *pic_leaf_get(struct pic_chain *chain, struct pic_table *table,
+			      const struct pic_prefix *prefix)
+{
+	struct pic_leaf *leaf = pic_leaf_find(table, prefix);
+
+	if (!leaf) {
+		leaf = pic_alloc(sizeof(*leaf) + chain->leaf_data_size);
+		leaf->node.prefix = *prefix;
+		pic_trie_insert(&table->leaves[prefix->addr.family], &leaf->node);
+	}
+	return leaf;
+}
+
+void pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
+		  struct pic_pathlist *pathlist, const struct pic_outlabel *outlabels)
+{
+	struct pic_pathlist *old_pathlist = leaf->pathlist;
+	struct pic_outlabel_list *old_outlabels = leaf->outlabels;
+
+	leaf->pathlist = pic_pathlist_hold(pathlist);
+	leaf->outlabels =
+		pathlist ? pic_outlabel_list_get(chain, outlabels, pathlist->count) : NULL;
+	if (pathlist) {
+		pathlist->leaf_count++;
+		chain->leaf_count++;
+	}
+	if (old_pathlist) {
+		old_pathlist->leaf_count--;
+		chain->leaf_count--;
+	}
+
+	if (leaf->pathlist != old_pathlist || leaf->outlabels != old_outlabels) {
+		pic_resolve_within(chain, table, &leaf->node.prefix);
+		pic_backwalk(chain);
+	}
+	/* Only now has everything let go of the old paths. */
+	pic_pathlist_release(chain, old_pathlist);
+	pic_outlabel_list_release(chain, old_outlabels);
+}
+
+void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf)
+{
+	pic_leaf_set(chain, table, leaf, NULL, NULL);
+	pic_trie_remove(&table->leaves[leaf->node.prefix.addr.family], &leaf->node);
+	pic_free(leaf);
+}
+
+unsigned int pic_leaf_covers(const struct pic_table *table, const struct pic_prefix *prefix,
+			     struct pic_leaf **covers)
+{
+	struct pic_trie_node *nodes[PIC_MAX_PREFIX_LEN + 1];
+	unsigned int left = pic_trie_covers(&table->leaves[prefix->addr.family], prefix, nodes);
+	unsigned int count = 0;
+
+	while (left--) {
+		struct pic_leaf *leaf = PIC_CONTAINER(nodes[left], struct pic_leaf, node);
+
+		if (leaf->pathlist)
+			covers[count++] = leaf;
+	}
+	return count;
+}
+
+struct pic_leaf *pic_leaf_match(const struct pic_table *table, const struct pic_prefix *prefix)
+{
+	struct pic_leaf *covers[PIC_MAX_PREFIX_LEN + 1];
+
+	return pic_leaf_covers(table, prefix, covers) ? covers[0] : NULL;
+}
+
+struct pic_leaf *pic_leaf_next(const struct pic_table *table, const struct pic_prefix *within,
+			       const struct pic_prefix *after)
+{
+	return leaf_of(pic_trie_next(&table->leaves[within->addr.family], within, after));
+}

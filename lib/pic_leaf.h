@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Leaves: one for each IP prefix or local label of a table, which owns it.
+ * There are millions, so a leaf holds two pointers and nothing points back at
+ * it but the next hops that it resolves.
+ */
+#ifndef PIC_LEAF_H
+#define PIC_LEAF_H
+
+#include "pic_outlabels.h"
+#include "pic_pathlist.h"
+
+struct pic_leaf {
+	struct pic_trie_node node;
+	/* NULL while the leaf only holds the caller's data: lookups skip it. */
+	struct pic_pathlist *pathlist;
+	struct pic_outlabel_list *outlabels;
+};
+
+static inline void *pic_leaf_data(struct pic_leaf *leaf)
+{
+	return leaf + 1;
+}
+
+/* Finds a leaf, or makes one without a pathlist. */
+struct pic_leaf *pic_leaf_get(struct pic_chain *chain, struct pic_table *table,
+			      const struct pic_prefix *prefix);
+struct pic_leaf *pic_leaf_find(const struct pic_table *table, const struct pic_prefix *prefix);
+
+/*
+ * Points a leaf at a pathlist, or at none, and backwalks to what depends on it.
+ * "outlabels" is NULL or has one entry for each path.
+ */
+void pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
+		  struct pic_pathlist *pathlist, const struct pic_outlabel *outlabels);
+void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf);
+
+/* The longest leaf that covers a prefix, itself included. */
+struct pic_leaf *pic_leaf_match(const struct pic_table *table, const struct pic_prefix *prefix);
+/* All that do, longest first. "covers" has room for PIC_MAX_PREFIX_LEN + 1. */
+unsigned int pic_leaf_covers(const struct pic_table *table, const struct pic_prefix *prefix,
+			     struct pic_leaf **covers);
+/* Walks a table as pic_trie_next() does, leaves without a pathlist too. */
+struct pic_leaf *pic_leaf_next(const struct pic_table *table, const struct pic_prefix *within,
+			       const struct pic_prefix *after);
+
+#endif

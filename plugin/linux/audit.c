@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "audit.h"
+
+#include <linux/rtnetlink.h>
+
+#include "group.h"
+#include "pic_memory.h"
+
+static void check_member(struct fib *fib, struct member *member,
+			 const struct message_nexthop *found)
+{
+	if (!found->count && found->family == member->key.family &&
+	    pic_adjacency_equal(&found->adjacency, &member->key.adjacency))
+		return;
+	if (member_write(fib, member))
+		object_delete(fib, &member->object);
+}
+
+/* Members may be missing, with their links. Any other difference is damage. */
+static void check_group(struct group *group, const struct message_nexthop *found)
+{
+	unsigned int matched = 0;
+
+	for (unsigned int i = 0; i < group->count; i++) {
+		struct slot *slot = &group->slots[i];
+
+		slot->seen = matched < found->count &&
+			     found->members[matched].id == slot->member->object.id &&
+			     found->members[matched].weight == slot->weight;
+		matched += slot->seen;
+	}
+	group->damaged |= matched != found->count;
+}
+
+static void check_object(const struct nlmsghdr *message, void *arg)
+{
+	struct message_nexthop found;
+	struct fib *fib = arg;
+	struct object *object;
+
+	if (!message_parse_nexthop(message, &found))
+		return;
+	object = object_find(fib, found.id);
+	if (!object) {
+		if (!object_is_ours(&found))
+			return;
+		if (fib->audits == 1)
+			object_note_retained(fib, found.id);
+		else
+			object_delete_id(fib, found.id);
+		return;
+	}
+	object->audit = fib->audits;
+	if (object->kind == OBJECT_MEMBER)
+		check_member(fib, PIC_CONTAINER(object, struct member, object), &found);
+	else if (object->kind == OBJECT_GROUP)
+		check_group(PIC_CONTAINER(object, struct group, object), &found);
+}
+
+static void conclude(struct fib *fib, struct group *group)
+{
+	bool pruned = group_prune(group);
+
+	if (group->object.audit != fib->audits || (!group->count && !group->damaged)) {
+		group_lose(fib, group);
+		return;
+	}
+	for (unsigned int i = 0; i < group->count; i++)
+		group->damaged |= !group->slots[i].seen;
+	if (pruned || group->damaged)
+		group_suspect(fib, group);
+}
+
+int audit_nexthops(struct fib *fib)
+{
+	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETNEXTHOP, NLM_F_DUMP);
+	struct member *member;
+	struct group *group;
+	int error;
+
+	fib_flush(fib);
+	fib->audits++;
+	message_put_nexthop_id(request, 0);
+	error = netlink_ask(&fib->query, request, check_object, fib);
+	fib_flush(fib);
+	fib->audit_due = error;
+	if (error)
+		return error;
+
+	LIST_FOREACH (member, &fib->members, entry)
+		if (member->object.audit != fib->audits)
+			object_forget(fib, &member->object);
+	TAILQ_FOREACH (group, &fib->groups, entry)
+		if (group->object.id)
+			conclude(fib, group);
+	fib->maintenance_due = true;
+	return 0;
+}

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The kernel's notifications: links, and what others do to our nexthops. */
+#include <linux/rtnetlink.h>
+
+#include "audit.h"
+#include "link.h"
+#include "member.h"
+
+int fib_event_fd(const struct fib *fib)
+{
+	return mnl_socket_get_fd(fib->events.socket);
+}
+
+static void take_event(const struct nlmsghdr *message, void *arg)
+{
+	struct message_nexthop nexthop;
+	struct message_link link;
+	struct fib *fib = arg;
+
+	if (message_parse_link(message, &link)) {
+		link_update(fib, &link, message->nlmsg_type == RTM_DELLINK);
+		/* Even one that says "up" may stand for a bounce that flushed it. */
+		fib->audit_due |= members_use_link(fib, link.ifindex);
+	} else if (message->nlmsg_pid != mnl_socket_get_portid(fib->writer.socket) &&
+		   message_parse_nexthop(message, &nexthop) && fib_owns_id(fib, nexthop.id)) {
+		fib_warn(fib, "another program (netlink port %u) %s our nexthop %u; restoring it",
+			 message->nlmsg_pid,
+			 message->nlmsg_type == RTM_DELNEXTHOP ? "deleted" : "changed", nexthop.id);
+		fib->audit_due = true;
+	}
+}
+
+void fib_read_events(struct fib *fib)
+{
+	if (netlink_drain(&fib->events, take_event, fib)) {
+		fib_log(fib, LOG_INFO, "kernel notifications were lost; reading its state again");
+		links_read_all(fib);
+		fib->drop_ifindex = 0;
+		fib->audit_due = true;
+	}
+	if (fib->audit_due)
+		audit_nexthops(fib);
+	fib_repair(fib);
+}

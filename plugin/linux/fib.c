@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "state.h"
+
+#include <errno.h>
+#include <linux/rtnetlink.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "audit.h"
+#include "drop_device.h"
+#include "group.h"
+#include "link.h"
+#include "pic_memory.h"
+
+#define WARNING_INTERVAL_USEC 10000000
+
+uint64_t fib_now_usec(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+}
+
+__attribute__((format(printf, 3, 0))) static void log_list(struct fib *fib, int priority,
+							   const char *format, va_list arguments)
+{
+	char message[256];
+
+	/* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): both callers start it. */
+	vsnprintf(message, sizeof(message), format, arguments);
+	fib->config.log(priority, message);
+}
+
+void fib_log(struct fib *fib, int priority, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	log_list(fib, priority, format, arguments);
+	va_end(arguments);
+}
+
+void fib_warn(struct fib *fib, const char *format, ...)
+{
+	uint64_t now = fib_now_usec();
+	va_list arguments;
+
+	va_start(arguments, format);
+	log_list(fib, now < fib->quiet_until ? LOG_DEBUG : LOG_WARNING, format, arguments);
+	va_end(arguments);
+	if (now >= fib->quiet_until)
+		fib->quiet_until = now + WARNING_INTERVAL_USEC;
+}
+
+struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
+{
+	struct fib *fib = pic_alloc(sizeof(*fib));
+	int error;
+
+	fib->chain = chain;
+	fib->config = *config;
+	fib->next_id = OBJECT_FIRST_ID;
+	TAILQ_INIT(&fib->groups);
+
+	/* Listen first, so that nothing is missed between a dump and the events. */
+	error = netlink_open(&fib->events, RTMGRP_LINK | 1U << (RTNLGRP_NEXTHOP - 1));
+	if (!error)
+		error = netlink_open(&fib->query, 0);
+	if (!error)
+		error = netlink_share(&fib->writer, config->write_fd);
+	if (!error)
+		error = links_read_all(fib);
+	if (!error)
+		error = audit_nexthops(fib);
+	if (error) {
+		fib_free(fib, true);
+		errno = error;
+		return NULL;
+	}
+	return fib;
+}
+
+void fib_free(struct fib *fib, bool retain)
+{
+	if (retain)
+		objects_disown(fib);
+	while (!TAILQ_EMPTY(&fib->groups))
+		group_free(fib, TAILQ_FIRST(&fib->groups));
+	members_collect(fib);
+	if (!retain)
+		drop_device_remove(fib);
+	objects_disown(fib);
+	links_free(fib);
+	netlink_close(&fib->writer);
+	netlink_close(&fib->query);
+	netlink_close(&fib->events);
+	pic_free(fib);
+}
+
+const struct fib_stats *fib_stats(const struct fib *fib)
+{
+	return &fib->stats;
+}
+
+int fib_compat_mode(void)
+{
+	FILE *file = fopen("/proc/sys/net/ipv4/nexthop_compat_mode", "re");
+	int mode = 1;
+
+	if (file) {
+		mode = fgetc(file) != '0';
+		fclose(file);
+	}
+	return mode;
+}

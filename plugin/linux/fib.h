@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The Linux back end: programs a chain of depth 1 as nexthop objects. This is
+ * all that the provider uses of it. It runs on the thread that owns the chain,
+ * needs CAP_NET_ADMIN there, and knows nothing of FRR.
+ */
+#ifndef PIC_LINUX_FIB_H
+#define PIC_LINUX_FIB_H
+
+#include <linux/netlink.h>
+
+#include "pic_leaf.h"
+
+/* Groups cost the kernel up to 4 KB each; a real table needs some hundreds. */
+#define FIB_MAX_GROUPS 32768
+
+struct fib;
+struct group;
+struct shared_attrs;
+
+/* What a route carries besides its next hops. It has no padding. */
+struct fib_attrs {
+	uint32_t mtu;
+	struct pic_addr source;
+	uint8_t protocol;
+	uint8_t zero[2];
+};
+
+/* What the kernel holds for a leaf. The caller stores it; zeroed is nothing. */
+struct fib_route {
+	struct group *group;
+	struct shared_attrs *attrs;
+};
+
+enum fib_write {
+	FIB_WRITE_IF_CHANGED,
+	FIB_WRITE_ALWAYS,
+	/* If changed, and only over a route that the kernel still has. */
+	FIB_WRITE_EXISTING,
+};
+
+enum fib_result {
+	/* In the kernel already, or queued for fib_flush(). */
+	FIB_OK,
+	FIB_NO_PATH,
+	FIB_LIMIT,
+	FIB_REFUSED,
+};
+
+struct fib_stats {
+	uint64_t route_writes;
+	uint64_t nexthop_writes;
+	uint64_t errors;
+	uint64_t repairs;
+	uint64_t repair_writes;
+	uint32_t last_repair_writes;
+	uint32_t last_repair_usec;
+	size_t groups;
+	size_t members;
+	/* Routes whose group is gone from the kernel or has the wrong shape. */
+	size_t stranded;
+};
+
+struct fib_config {
+	/*
+	 * The rtnetlink socket to write on, which is duplicated. It must be
+	 * non-blocking, and idle whenever the back end is called.
+	 */
+	int write_fd;
+	void (*log)(int priority, const char *message);
+};
+
+/* Works in the calling thread's namespace. NULL, with errno, on failure. */
+struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config);
+/* All routes must have been forgotten. "retain" leaves the kernel as it is. */
+void fib_free(struct fib *fib, bool retain);
+const struct fib_stats *fib_stats(const struct fib *fib);
+bool fib_owns_id(const struct fib *fib, uint32_t id);
+/* net.ipv4.nexthop_compat_mode; 1 on kernels that have no such switch. */
+int fib_compat_mode(void);
+
+/* Readable when the kernel has news; fib_read_events() then acts on it. */
+int fib_event_fd(const struct fib *fib);
+void fib_read_events(struct fib *fib);
+
+/* Carries the chain's changes to the kernel, without touching a route. */
+void fib_repair(struct fib *fib);
+
+/*
+ * The work that can wait: arming standbys, adding paths that came back, and
+ * removing unused objects. One call does a slice, and says if more remain.
+ */
+bool fib_maintenance_due(const struct fib *fib);
+bool fib_maintain(struct fib *fib);
+/* A route that others may fall back on has changed. */
+void fib_cover_changed(struct fib *fib);
+
+/*
+ * Points the kernel's route for a leaf at its group. After fib_flush(), *error
+ * is 0 or the kernel's errno; on an error the caller must forget the route.
+ */
+enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
+				const struct pic_leaf *leaf, struct fib_route *route,
+				const struct fib_attrs *attrs, enum fib_write mode, int *error);
+/* Queues a route message that someone else encoded, as an atomic replace. */
+void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error);
+void fib_flush(struct fib *fib);
+/* Someone else deletes or replaces the route. */
+void fib_route_forget(struct fib *fib, struct fib_route *route);
+/* The kernel has removed the route along with its group. */
+bool fib_route_is_lost(const struct fib_route *route);
+const struct fib_attrs *fib_route_attrs(const struct fib_route *route);
+
+#endif

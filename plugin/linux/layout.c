@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "layout.h"
+
+#include "drop_device.h"
+#include "group.h"
+#include "pic_fault.h"
+#include "pic_flatten.h"
+
+bool layout_uses(const struct layout *layout, const struct pic_adjacency *adjacency)
+{
+	for (unsigned int i = 0; i < layout->count; i++)
+		if (pic_adjacency_equal(&layout->primaries[i].adjacency, adjacency))
+			return true;
+	return false;
+}
+
+bool layout_is_on_one_link(const struct layout *layout)
+{
+	for (unsigned int i = 1; i < layout->count; i++)
+		if (layout->primaries[i].adjacency.ifindex !=
+		    layout->primaries[0].adjacency.ifindex)
+			return false;
+	return true;
+}
+
+/*
+ * Adds a pathlist's flattened paths as zebra would install them: each adjacency
+ * once, with the weight of the path at the top, however many lead to it.
+ */
+static void add_primaries(struct layout *layout, const struct pic_pathlist *pathlist,
+			  const struct pic_flat_path *paths, unsigned int count, uint8_t family)
+{
+	for (const struct pic_flat_path *path = paths; path < paths + count; path++) {
+		const struct pic_adjacency *adjacency = &path->adjacency;
+		uint32_t owner = pathlist->paths[path->path_index].nexthop->id;
+		unsigned int i = 0;
+
+		/* The kernel has no IPv4 gateways for IPv6 routes. */
+		if (path->labels.count ||
+		    (family == PIC_IPV6 && adjacency->gateway.family == PIC_IPV4))
+			continue;
+		while (i < layout->count &&
+		       !pic_adjacency_equal(&layout->primaries[i].adjacency, adjacency))
+			i++;
+		if (i == layout->count) {
+			layout->primaries[i] = (struct member_key){
+				.adjacency = *adjacency,
+				.family = adjacency->gateway.family ? adjacency->gateway.family
+								    : family};
+			layout->weights[i] = pathlist->specs[path->path_index].weight;
+			layout->count++;
+		}
+		layout->primaries[i].owner += pic_hash_bytes(&owner, sizeof(owner));
+	}
+}
+
+/* Lays out the primaries that a pathlist would have in a view. */
+static bool suppose(struct fib *fib, const struct pic_pathlist *pathlist,
+		    const struct pic_view *view, uint8_t family, struct layout *layout)
+{
+	struct pic_flat flat;
+
+	layout->count = 0;
+	layout->standby_count = 0;
+	pic_flatten(fib->chain, pathlist, 1, view, &flat);
+	add_primaries(layout, pathlist, flat.path, flat.count, family);
+	return layout->count;
+}
+
+static bool has_link_fault(const struct pic_nexthop *nexthop, const void *arg)
+{
+	return nexthop->faults & (1U << PIC_CAUSE_LINK);
+}
+
+/* The next hops that are down once the links of a layout's primaries are. */
+static bool is_on_their_links(const struct pic_nexthop *nexthop, const void *arg)
+{
+	const struct layout *layout = arg;
+
+	for (unsigned int i = 0; i < layout->count; i++)
+		if (layout->primaries[i].adjacency.ifindex == nexthop->key.ifindex)
+			return true;
+	return nexthop->faults;
+}
+
+/* The next hops that are down once those that a pathlist uses now are. */
+static bool is_in_use(const struct pic_nexthop *nexthop, const void *arg)
+{
+	const struct pic_pathlist *pathlist = arg;
+
+	for (unsigned int i = 0; i < pathlist->flat_count; i++)
+		if (pathlist->paths[pathlist->flat[i].path_index].nexthop == nexthop)
+			return true;
+	return nexthop->faults;
+}
+
+/* With nothing better, a path that zebra still believes in is used as on stock. */
+static bool own_paths(struct fib *fib, const struct pic_pathlist *pathlist, uint8_t family,
+		      struct layout *layout)
+{
+	const struct pic_view links_only = {has_link_fault, NULL};
+
+	return suppose(fib, pathlist, NULL, family, layout) ||
+	       suppose(fib, pathlist, &links_only, family, layout);
+}
+
+bool layout_has_path(struct fib *fib, const struct pic_pathlist *pathlist, uint8_t family)
+{
+	struct layout layout;
+
+	return own_paths(fib, pathlist, family, &layout);
+}
+
+static bool drop(struct fib *fib, uint8_t family, struct layout *layout)
+{
+	layout->primaries[0] =
+		(struct member_key){.adjacency.ifindex = drop_device_get(fib), .family = family};
+	layout->weights[0] = 1;
+	layout->count = layout->primaries[0].adjacency.ifindex ? 1 : 0;
+	return layout->count;
+}
+
+/*
+ * Where stock would send the group's traffic once the kernel had flushed its
+ * routes: along the nearest covering route that still works, or nowhere. If we
+ * cannot imitate that route there is no fallback, and the flush is let happen.
+ */
+static bool fallback(struct fib *fib, const struct group *group, const struct pic_view *view,
+		     struct layout *layout)
+{
+	struct pic_leaf *anchors[PIC_MAX_PREFIX_LEN + 1];
+	const struct group_key *key = &group->key;
+	uint8_t family = key->anchor.addr.family;
+	unsigned int count = pic_leaf_covers(key->table, &key->anchor, anchors);
+
+	layout->count = 0;
+	layout->standby_count = 0;
+	for (unsigned int i = key->cover ? 0 : 1; i <= count; i++) {
+		const struct pic_pathlist *cover = i ? anchors[i - 1]->pathlist : key->cover;
+
+		if (pic_pathlist_has(cover, PIC_OPAQUE))
+			return false;
+		if (suppose(fib, cover, view, family, layout))
+			return true;
+		if (pic_pathlist_has(cover, PIC_DISCARD))
+			break;
+	}
+	return drop(fib, family, layout);
+}
+
+static void set_role(struct member_key *key, enum member_role role)
+{
+	key->role = role;
+	if (role == MEMBER_FALLBACK)
+		key->owner = 0;
+}
+
+static void add_standbys(struct fib *fib, const struct group *group, struct layout *layout)
+{
+	const struct pic_pathlist *pathlist = group->key.pathlist;
+	const struct pic_view links_failed = {is_on_their_links, layout};
+	const struct pic_view nexthops_failed = {is_in_use, pathlist};
+	uint8_t family = group->key.anchor.addr.family;
+	enum member_role role = MEMBER_STANDBY;
+	struct layout next;
+
+	if (!suppose(fib, pathlist, &links_failed, family, &next)) {
+		if (group->key.table && fallback(fib, group, &links_failed, &next))
+			role = MEMBER_FALLBACK;
+		else /* Useless on carrier loss, but ready if only the neighbour fails. */
+			suppose(fib, pathlist, &nexthops_failed, family, &next);
+	}
+	for (unsigned int i = 0; i < next.count && layout->standby_count < BUCKETS_MAX_STANDBYS;
+	     i++) {
+		if (layout_uses(layout, &next.primaries[i].adjacency))
+			continue;
+		set_role(&next.primaries[i], role);
+		layout->standbys[layout->standby_count++] = next.primaries[i];
+	}
+}
+
+static bool can_lose(const struct layout *layout, uint32_t owner)
+{
+	for (unsigned int i = 0; i < layout->count; i++)
+		if (layout->primaries[i].owner != owner)
+			return true;
+	return layout->standby_count && layout->standbys[0].role == MEMBER_STANDBY;
+}
+
+bool layout_compute(struct fib *fib, const struct group *group, struct layout *layout)
+{
+	if (own_paths(fib, group->key.pathlist, group->key.anchor.addr.family, layout)) {
+		if (group_wants_standby(group))
+			add_standbys(fib, group, layout);
+		for (unsigned int i = 0; i < layout->count; i++)
+			set_role(&layout->primaries[i], can_lose(layout, layout->primaries[i].owner)
+								? MEMBER_PROTECTED
+								: MEMBER_SOLE);
+		return true;
+	}
+
+	/* Stock goes on using a dead route's last adjacencies, and they may deliver. */
+	if (group_holds_own_path(group) || !group->key.table || !fallback(fib, group, NULL, layout))
+		return false;
+	for (unsigned int i = 0; i < layout->count; i++)
+		set_role(&layout->primaries[i], MEMBER_FALLBACK);
+	return true;
+}

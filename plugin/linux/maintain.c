@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The pass over all groups that follows any change: it arms standbys, brings
+ * paths back into use, and removes what no route needs.
+ */
+#include "audit.h"
+#include "drop_device.h"
+#include "group.h"
+#include "link.h"
+
+/* How long a slice may keep a repair waiting, one kernel write aside. */
+#define SLICE_USEC 1000
+
+bool fib_maintenance_due(const struct fib *fib)
+{
+	/* A backwalk may have changed a standby, which no pathlist reports. */
+	return fib->cursor || fib->maintenance_due || fib->audit_due ||
+	       fib->maintained_backwalks != fib->chain->backwalks;
+}
+
+void fib_cover_changed(struct fib *fib)
+{
+	fib->maintenance_due = true;
+}
+
+static void begin_pass(struct fib *fib)
+{
+	if (fib->audit_due)
+		audit_nexthops(fib);
+	fib->maintenance_due = false;
+	fib->maintained_backwalks = fib->chain->backwalks;
+	fib->cursor = TAILQ_FIRST(&fib->groups);
+}
+
+static void end_pass(struct fib *fib)
+{
+	members_collect(fib);
+	links_collect(fib);
+	if (fib->drop_ifindex && TAILQ_EMPTY(&fib->groups))
+		drop_device_remove(fib);
+}
+
+bool fib_maintain(struct fib *fib)
+{
+	uint64_t deadline = fib_now_usec() + SLICE_USEC;
+
+	if (!fib->cursor)
+		begin_pass(fib);
+	fib_repair(fib);
+
+	while (fib->cursor) {
+		struct group *group = fib->cursor;
+
+		fib->cursor = TAILQ_NEXT(group, entry);
+		if (!group->routes)
+			group_free(fib, group);
+		else if (group->object.id)
+			group_update(fib, group);
+		fib_flush(fib);
+		if (fib->cursor && fib_now_usec() > deadline)
+			return true;
+	}
+	end_pass(fib);
+	return false;
+}

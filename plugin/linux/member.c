@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "member.h"
+
+#include <errno.h>
+
+#include "pic_memory.h"
+
+int member_write(struct fib *fib, struct member *member)
+{
+	struct message_nexthop content = {.family = member->key.family,
+					  .adjacency = member->key.adjacency};
+	int error = object_write(fib, &member->object, &content);
+	char gateway[PIC_PREFIX_STRLEN];
+
+	/* A link that has just gone down is no surprise: its event is on the way. */
+	if (error && error != ENETDOWN)
+		fib_warn(fib, "the kernel refused next hop %s on interface %u: %s",
+			 pic_addr_str(&content.adjacency.gateway, gateway),
+			 content.adjacency.ifindex, fib->writer.complaint);
+	return error;
+}
+
+struct member *member_get(struct fib *fib, const struct member_key *key)
+{
+	struct pic_hash_node *node = pic_hash_find(&fib->member_index, key, sizeof(*key));
+	struct member *member;
+
+	if (node) {
+		member = PIC_CONTAINER(node, struct member, node);
+	} else {
+		member = pic_alloc(sizeof(*member));
+		member->object.kind = OBJECT_MEMBER;
+		member->key = *key;
+		pic_hash_insert(&fib->member_index, &member->node, &member->key, sizeof(*key));
+		LIST_INSERT_HEAD(&fib->members, member, entry);
+		fib->stats.members++;
+	}
+	if (member->object.id || !member_write(fib, member))
+		return member;
+	fib->maintenance_due = true;
+	return NULL;
+}
+
+bool members_use_link(const struct fib *fib, uint32_t ifindex)
+{
+	const struct member *member;
+
+	LIST_FOREACH (member, &fib->members, entry)
+		if (member->object.id && member->key.adjacency.ifindex == ifindex)
+			return true;
+	return false;
+}
+
+void members_collect(struct fib *fib)
+{
+	struct member *member, *next;
+
+	for (member = LIST_FIRST(&fib->members); member; member = next) {
+		next = LIST_NEXT(member, entry);
+		if (member->holders)
+			continue;
+		object_delete(fib, &member->object);
+		pic_hash_remove(&fib->member_index, &member->node);
+		LIST_REMOVE(member, entry);
+		pic_free(member);
+		fib->stats.members--;
+	}
+	netlink_flush(&fib->writer);
+}

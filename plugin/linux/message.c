@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "message.h"
+
+#include <errno.h>
+#include <linux/if.h>
+#include <linux/nexthop.h>
+#include <linux/rtnetlink.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Above the highest attribute type that is read here. */
+#define ATTRIBUTES 32
+
+static uint8_t af_of(uint8_t family)
+{
+	return family == PIC_IPV6 ? AF_INET6 : AF_INET;
+}
+
+static uint8_t family_of(uint8_t af)
+{
+	if (af == AF_INET)
+		return PIC_IPV4;
+	return af == AF_INET6 ? PIC_IPV6 : PIC_NO_FAMILY;
+}
+
+static void put_addr(struct nlmsghdr *request, uint16_t type, const struct pic_addr *addr)
+{
+	if (addr->family)
+		mnl_attr_put(request, type, pic_family_size(addr->family), addr->bytes);
+}
+
+static void put_group(struct nlmsghdr *request, const struct message_nexthop *group)
+{
+	struct nexthop_grp members[MESSAGE_MAX_MEMBERS];
+	struct nlattr *nest;
+
+	for (unsigned int i = 0; i < group->count; i++)
+		members[i] = (struct nexthop_grp){.id = group->members[i].id,
+						  .weight = group->members[i].weight - 1};
+	mnl_attr_put(request, NHA_GROUP, group->count * sizeof(members[0]), members);
+	if (!group->buckets)
+		return;
+
+	mnl_attr_put_u16(request, NHA_GROUP_TYPE, NEXTHOP_GRP_TYPE_RES);
+	nest = mnl_attr_nest_start(request, NHA_RES_GROUP);
+	mnl_attr_put_u16(request, NHA_RES_GROUP_BUCKETS, group->buckets);
+	/* Buckets follow the weights at once, busy or not. */
+	mnl_attr_put_u32(request, NHA_RES_GROUP_IDLE_TIMER, 0);
+	mnl_attr_nest_end(request, nest);
+}
+
+void message_put_nexthop(struct nlmsghdr *request, const struct message_nexthop *nexthop)
+{
+	struct nhmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	header->nh_protocol = nexthop->protocol;
+	mnl_attr_put_u32(request, NHA_ID, nexthop->id);
+	if (nexthop->count) {
+		put_group(request, nexthop);
+		return;
+	}
+	header->nh_family = af_of(nexthop->family);
+	header->nh_flags = nexthop->adjacency.onlink ? RTNH_F_ONLINK : 0;
+	mnl_attr_put_u32(request, NHA_OIF, nexthop->adjacency.ifindex);
+	put_addr(request, NHA_GATEWAY, &nexthop->adjacency.gateway);
+}
+
+void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id)
+{
+	mnl_nlmsg_put_extra_header(request, sizeof(struct nhmsg));
+	if (id)
+		mnl_attr_put_u32(request, NHA_ID, id);
+}
+
+void message_put_route(struct nlmsghdr *request, const struct message_route *route)
+{
+	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	header->rtm_family = af_of(route->prefix.addr.family);
+	header->rtm_dst_len = route->prefix.len;
+	header->rtm_protocol = route->attrs.protocol;
+	header->rtm_scope = RT_SCOPE_UNIVERSE;
+	header->rtm_type = RTN_UNICAST;
+	put_addr(request, RTA_DST, &route->prefix.addr);
+	mnl_attr_put_u32(request, RTA_TABLE, route->table);
+	mnl_attr_put_u32(request, RTA_PRIORITY, MESSAGE_ROUTE_METRIC);
+	mnl_attr_put_u32(request, RTA_NH_ID, route->nexthop_id);
+	put_addr(request, RTA_PREFSRC, &route->attrs.source);
+	if (route->attrs.mtu) {
+		struct nlattr *nest = mnl_attr_nest_start(request, RTA_METRICS);
+
+		mnl_attr_put_u32(request, RTAX_MTU, route->attrs.mtu);
+		mnl_attr_nest_end(request, nest);
+	}
+}
+
+void message_split(const void *datagram, size_t size, netlink_handler *handler, void *arg)
+{
+	for (size_t at = 0; at + NLMSG_HDRLEN <= size;) {
+		const struct nlmsghdr *message = (const void *)((const char *)datagram + at);
+
+		if (message->nlmsg_len < NLMSG_HDRLEN || message->nlmsg_len > size - at)
+			return;
+		handler(message, arg);
+		at += NLMSG_ALIGN(message->nlmsg_len);
+	}
+}
+
+struct attributes {
+	const struct nlattr *type[ATTRIBUTES];
+};
+
+static void index_attributes(const void *data, size_t size, struct attributes *found)
+{
+	*found = (struct attributes){0};
+	for (size_t at = 0; at + MNL_ATTR_HDRLEN <= size;) {
+		const struct nlattr *attribute = (const void *)((const char *)data + at);
+
+		if (!mnl_attr_ok(attribute, (int)(size - at)))
+			return;
+		if (mnl_attr_get_type(attribute) < ATTRIBUTES)
+			found->type[mnl_attr_get_type(attribute)] = attribute;
+		at += MNL_ALIGN(attribute->nla_len);
+	}
+}
+
+static void index_nested(const struct nlattr *nest, struct attributes *found)
+{
+	index_attributes(nest ? mnl_attr_get_payload(nest) : NULL,
+			 nest ? mnl_attr_get_payload_len(nest) : 0, found);
+}
+
+/* The fixed header of a message and the attributes behind it, or NULL. */
+static const void *open_message(const struct nlmsghdr *message, size_t header_size,
+				struct attributes *found)
+{
+	const char *payload = mnl_nlmsg_get_payload(message);
+	size_t size = mnl_nlmsg_get_payload_len(message);
+
+	if (size < header_size)
+		return NULL;
+	index_attributes(payload + header_size, size - header_size, found);
+	return payload;
+}
+
+/* An attribute that is absent or of the wrong size reads as zero. */
+static bool has_size(const struct nlattr *attribute, size_t size)
+{
+	return attribute && mnl_attr_get_payload_len(attribute) == size;
+}
+
+static uint32_t get_u32(const struct nlattr *attribute)
+{
+	return has_size(attribute, sizeof(uint32_t)) ? mnl_attr_get_u32(attribute) : 0;
+}
+
+static struct pic_addr get_addr(const struct nlattr *attribute, uint8_t family)
+{
+	if (!family || !has_size(attribute, pic_family_size(family)))
+		return (struct pic_addr){0};
+	return pic_addr_make(family, mnl_attr_get_payload(attribute));
+}
+
+static void get_text(const struct nlattr *attribute, char *text, size_t size)
+{
+	if (attribute && mnl_attr_validate(attribute, MNL_TYPE_NUL_STRING) == 0)
+		snprintf(text, size, "%s", mnl_attr_get_str(attribute));
+}
+
+bool message_parse_result(const struct nlmsghdr *message, int *error, char *text, size_t size)
+{
+	const struct nlmsgerr *result = mnl_nlmsg_get_payload(message);
+	struct attributes found;
+	size_t skip = sizeof(*result);
+
+	if (message->nlmsg_type != NLMSG_ERROR && message->nlmsg_type != NLMSG_DONE)
+		return false;
+	if (mnl_nlmsg_get_payload_len(message) < sizeof(result->error) || result->error > 0 ||
+	    result->error < -4095)
+		*error = EBADMSG;
+	else
+		*error = -result->error;
+	if (!*error)
+		return true;
+
+	snprintf(text, size, "%s", strerror(*error));
+	if (message->nlmsg_type != NLMSG_ERROR || !(message->nlmsg_flags & NLM_F_ACK_TLVS) ||
+	    mnl_nlmsg_get_payload_len(message) < skip)
+		return true;
+	if (!(message->nlmsg_flags & NLM_F_CAPPED))
+		skip = sizeof(result->error) + MNL_ALIGN((size_t)result->msg.nlmsg_len);
+	if (open_message(message, skip, &found))
+		get_text(found.type[NLMSGERR_ATTR_MSG], text, size);
+	return true;
+}
+
+static void parse_group(const struct attributes *found, struct message_nexthop *group)
+{
+	const struct nexthop_grp *members = mnl_attr_get_payload(found->type[NHA_GROUP]);
+	struct attributes resilient;
+
+	group->count = mnl_attr_get_payload_len(found->type[NHA_GROUP]) / sizeof(*members);
+	if (group->count > MESSAGE_MAX_MEMBERS)
+		group->count = MESSAGE_MAX_MEMBERS;
+	for (unsigned int i = 0; i < group->count; i++)
+		group->members[i] = (struct message_member){members[i].id, members[i].weight + 1U};
+
+	index_nested(found->type[NHA_RES_GROUP], &resilient);
+	if (has_size(resilient.type[NHA_RES_GROUP_BUCKETS], sizeof(uint16_t)))
+		group->buckets = mnl_attr_get_u16(resilient.type[NHA_RES_GROUP_BUCKETS]);
+}
+
+bool message_parse_nexthop(const struct nlmsghdr *message, struct message_nexthop *nexthop)
+{
+	struct attributes found;
+	const struct nhmsg *header;
+
+	if (message->nlmsg_type != RTM_NEWNEXTHOP && message->nlmsg_type != RTM_DELNEXTHOP)
+		return false;
+	header = open_message(message, sizeof(*header), &found);
+	if (!header)
+		return false;
+
+	memset(nexthop, 0, offsetof(struct message_nexthop, members));
+	nexthop->id = get_u32(found.type[NHA_ID]);
+	nexthop->protocol = header->nh_protocol;
+	nexthop->family = family_of(header->nh_family);
+	nexthop->adjacency.ifindex = get_u32(found.type[NHA_OIF]);
+	nexthop->adjacency.gateway = get_addr(found.type[NHA_GATEWAY], nexthop->family);
+	nexthop->adjacency.onlink = header->nh_flags & RTNH_F_ONLINK;
+	if (found.type[NHA_GROUP])
+		parse_group(&found, nexthop);
+	return nexthop->id != 0;
+}
+
+bool message_parse_link(const struct nlmsghdr *message, struct message_link *link)
+{
+	struct attributes found, info;
+	const struct ifinfomsg *header;
+
+	if (message->nlmsg_type != RTM_NEWLINK && message->nlmsg_type != RTM_DELLINK)
+		return false;
+	header = open_message(message, sizeof(*header), &found);
+	/* AF_BRIDGE messages are about a port's membership, not about the link. */
+	if (!header || header->ifi_family != AF_UNSPEC || header->ifi_index <= 0)
+		return false;
+
+	*link = (struct message_link){.ifindex = header->ifi_index};
+	link->up = message->nlmsg_type == RTM_NEWLINK && (header->ifi_flags & IFF_UP) &&
+		   (header->ifi_flags & (IFF_RUNNING | IFF_LOWER_UP));
+	index_nested(found.type[IFLA_LINKINFO], &info);
+	get_text(info.type[IFLA_INFO_KIND], link->kind, sizeof(link->kind));
+	return true;
+}

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The one write that a leaf costs: its route, pointing at its group. */
+#include <linux/rtnetlink.h>
+#include <string.h>
+
+#include "group.h"
+#include "pic_memory.h"
+
+/* Millions of routes have a handful of different attributes between them. */
+struct shared_attrs {
+	struct pic_hash_node node;
+	struct fib_attrs attrs;
+	size_t routes;
+};
+
+static struct shared_attrs *attrs_hold(struct fib *fib, const struct fib_attrs *attrs)
+{
+	struct pic_hash_node *node = pic_hash_find(&fib->attrs, attrs, sizeof(*attrs));
+	struct shared_attrs *shared;
+
+	if (node) {
+		shared = PIC_CONTAINER(node, struct shared_attrs, node);
+	} else {
+		shared = pic_alloc(sizeof(*shared));
+		shared->attrs = *attrs;
+		pic_hash_insert(&fib->attrs, &shared->node, &shared->attrs, sizeof(*attrs));
+	}
+	shared->routes++;
+	return shared;
+}
+
+void fib_route_forget(struct fib *fib, struct fib_route *route)
+{
+	if (!route->group)
+		return;
+	group_release(fib, route->group);
+	if (--route->attrs->routes == 0) {
+		pic_hash_remove(&fib->attrs, &route->attrs->node);
+		pic_free(route->attrs);
+	}
+	*route = (struct fib_route){0};
+}
+
+enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
+				const struct pic_leaf *leaf, struct fib_route *route,
+				const struct fib_attrs *attrs, enum fib_write mode, int *error)
+{
+	struct message_route content = {
+		.table = table->id, .prefix = leaf->node.prefix, .attrs = *attrs};
+	struct fib_route written = {0};
+	enum fib_result result = group_get(fib, table, leaf, &written.group);
+	struct nlmsghdr *request;
+
+	*error = 0;
+	if (result != FIB_OK)
+		return result;
+	if (mode != FIB_WRITE_ALWAYS && route->group == written.group &&
+	    !memcmp(&route->attrs->attrs, attrs, sizeof(*attrs)))
+		return FIB_OK;
+
+	content.nexthop_id = written.group->object.id;
+	request = netlink_begin(&fib->writer, RTM_NEWROUTE,
+				NLM_F_REPLACE | (mode == FIB_WRITE_EXISTING ? 0 : NLM_F_CREATE));
+	message_put_route(request, &content);
+	netlink_queue(&fib->writer, request, error);
+	fib->stats.route_writes++;
+
+	group_hold(written.group);
+	written.attrs = attrs_hold(fib, attrs);
+	fib_route_forget(fib, route);
+	*route = written;
+	return FIB_OK;
+}
+
+void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error)
+{
+	struct nlmsghdr *request =
+		netlink_begin(&fib->writer, RTM_NEWROUTE, NLM_F_CREATE | NLM_F_REPLACE);
+	size_t size = mnl_nlmsg_get_payload_len(message);
+
+	memcpy(mnl_nlmsg_put_extra_header(request, size), mnl_nlmsg_get_payload(message), size);
+	netlink_queue(&fib->writer, request, error);
+	fib->stats.route_writes++;
+}
+
+void fib_flush(struct fib *fib)
+{
+	netlink_flush(&fib->writer);
+}
+
+bool fib_route_is_lost(const struct fib_route *route)
+{
+	return route->group && !route->group->object.id;
+}
+
+const struct fib_attrs *fib_route_attrs(const struct fib_route *route)
+{
+	return &route->attrs->attrs;
+}
