@@ -13,7 +13,12 @@ struct pic_fault_entry {
 
 const char *pic_cause_str(enum pic_cause cause)
 {
-	static const char *const names[PIC_CAUSES] = {[PIC_CAUSE_LINK] = "link"};
+	static const char *const names[PIC_CAUSES] = {
+		[PIC_CAUSE_LINK] = "link",
+		[PIC_CAUSE_HOLD] = "hold",
+		[PIC_CAUSE_SESSION] = "session",
+		[PIC_CAUSE_BFD] = "bfd",
+	};
 
 	return names[cause];
 }

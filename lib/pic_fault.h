@@ -9,7 +9,14 @@
 
 #include "pic_nexthop.h"
 
-enum pic_cause { PIC_CAUSE_LINK, PIC_CAUSES };
+enum pic_cause {
+	PIC_CAUSE_LINK,
+	/* The link is back, but its BGP sessions may not be. */
+	PIC_CAUSE_HOLD,
+	PIC_CAUSE_SESSION,
+	PIC_CAUSE_BFD,
+	PIC_CAUSES,
+};
 
 /* A field left zero matches anything, but an address only in its table. */
 struct pic_fault {

@@ -218,7 +218,7 @@ static void a_table_is_walked_in_order(void **state)
 	assert_int_equal(chain->leaf_count, count - upper);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CHAIN_TEST(resolution_follows_covering_routes),
@@ -236,5 +236,7 @@ int main(void)
 		CHAIN_TEST(a_table_is_walked_in_order),
 	};
 
+	if (argc > 1)
+		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -199,7 +199,7 @@ static void section_6_3_at_depth_2_changes_both_flattened_ones(void **state)
 	assert_string_equal(forward(BLUE, HOST2, "10"), "10.0.1.1 if 1 213 313 132");
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		CHAIN_TEST(section_2_2_shares_and_section_4_walks),
@@ -214,5 +214,7 @@ int main(void)
 		CHAIN_TEST(section_6_3_at_depth_2_changes_both_flattened_ones),
 	};
 
+	if (argc > 1)
+		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

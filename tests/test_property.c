@@ -256,10 +256,12 @@ static void every_depth_forwards_as_the_naive_resolver(void **state)
 	assert_true(deepest >= 5);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_depth_forwards_as_the_naive_resolver)};
 
+	if (argc > 1)
+		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

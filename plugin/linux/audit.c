@@ -6,18 +6,25 @@
 #include "group.h"
 #include "pic_memory.h"
 
+static void report(struct fib *fib, enum fib_finding finding, uint32_t id)
+{
+	if (fib->found)
+		fib->found(finding, id, fib->found_arg);
+}
+
 static void check_member(struct fib *fib, struct member *member,
 			 const struct message_nexthop *found)
 {
 	if (!found->count && found->family == member->key.family &&
 	    pic_adjacency_equal(&found->adjacency, &member->key.adjacency))
 		return;
+	report(fib, FIB_NEXTHOP_CHANGED, found->id);
 	if (member_write(fib, member))
 		object_delete(fib, &member->object);
 }
 
 /* Members may be missing, with their links. Any other difference is damage. */
-static void check_group(struct group *group, const struct message_nexthop *found)
+static void check_group(struct fib_group *group, const struct message_nexthop *found)
 {
 	unsigned int matched = 0;
 
@@ -44,38 +51,43 @@ static void check_object(const struct nlmsghdr *message, void *arg)
 	if (!object) {
 		if (!object_is_ours(&found))
 			return;
-		if (fib->audits == 1)
+		if (fib->audits == 1) {
 			object_note_retained(fib, found.id);
-		else
+		} else {
+			report(fib, FIB_NEXTHOP_LEAKED, found.id);
 			object_delete_id(fib, found.id);
+		}
 		return;
 	}
 	object->audit = fib->audits;
 	if (object->kind == OBJECT_MEMBER)
 		check_member(fib, PIC_CONTAINER(object, struct member, object), &found);
 	else if (object->kind == OBJECT_GROUP)
-		check_group(PIC_CONTAINER(object, struct group, object), &found);
+		check_group(PIC_CONTAINER(object, struct fib_group, object), &found);
 }
 
-static void conclude(struct fib *fib, struct group *group)
+static void conclude(struct fib *fib, struct fib_group *group)
 {
 	bool pruned = group_prune(group);
 
 	if (group->object.audit != fib->audits || (!group->count && !group->damaged)) {
+		report(fib, FIB_NEXTHOP_MISSING, group->object.id);
 		group_lose(fib, group);
 		return;
 	}
 	for (unsigned int i = 0; i < group->count; i++)
 		group->damaged |= !group->slots[i].seen;
-	if (pruned || group->damaged)
+	if (pruned || group->damaged) {
+		report(fib, FIB_NEXTHOP_CHANGED, group->object.id);
 		group_suspect(fib, group);
+	}
 }
 
 int audit_nexthops(struct fib *fib)
 {
 	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETNEXTHOP, NLM_F_DUMP);
 	struct member *member;
-	struct group *group;
+	struct fib_group *group;
 	int error;
 
 	fib_flush(fib);

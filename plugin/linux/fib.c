@@ -61,13 +61,16 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 
 	fib->chain = chain;
 	fib->config = *config;
-	fib->next_id = OBJECT_FIRST_ID;
+
 	TAILQ_INIT(&fib->groups);
 
 	/* Listen first, so that nothing is missed between a dump and the events. */
-	error = netlink_open(&fib->events, RTMGRP_LINK | 1U << (RTNLGRP_NEXTHOP - 1));
+	error = netlink_open(&fib->events, RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR |
+						   1U << (RTNLGRP_NEXTHOP - 1));
 	if (!error)
 		error = netlink_open(&fib->query, 0);
+	if (!error)
+		error = netlink_open(&fib->routes, 0);
 	if (!error)
 		error = netlink_share(&fib->writer, config->write_fd);
 	if (!error)
@@ -89,13 +92,17 @@ void fib_free(struct fib *fib, bool retain)
 	while (!TAILQ_EMPTY(&fib->groups))
 		group_free(fib, TAILQ_FIRST(&fib->groups));
 	members_collect(fib);
-	if (!retain)
-		drop_device_remove(fib);
 	objects_disown(fib);
+	if (!retain) {
+		/* What an earlier run left now looks like a leak, and is deleted. */
+		audit_nexthops(fib);
+		drop_device_remove(fib);
+	}
 	links_free(fib);
 	netlink_close(&fib->writer);
 	netlink_close(&fib->query);
 	netlink_close(&fib->events);
+	netlink_close(&fib->routes);
 	pic_free(fib);
 }
 

@@ -15,7 +15,7 @@
 #define FIB_MAX_GROUPS 32768
 
 struct fib;
-struct group;
+struct fib_group;
 struct shared_attrs;
 
 /* What a route carries besides its next hops. It has no padding. */
@@ -28,7 +28,7 @@ struct fib_attrs {
 
 /* What the kernel holds for a leaf. The caller stores it; zeroed is nothing. */
 struct fib_route {
-	struct group *group;
+	struct fib_group *group;
 	struct shared_attrs *attrs;
 };
 
@@ -53,12 +53,18 @@ struct fib_stats {
 	uint64_t errors;
 	uint64_t repairs;
 	uint64_t repair_writes;
-	uint32_t last_repair_writes;
-	uint32_t last_repair_usec;
+
 	size_t groups;
 	size_t members;
-	/* Routes whose group is gone from the kernel or has the wrong shape. */
+	/* Not 0 while routes are lost, or in a group of the wrong shape. */
 	size_t stranded;
+};
+
+struct fib_repair {
+	/* The routes whose groups changed, by our writes or by the kernel's own act. */
+	size_t routes;
+	uint32_t writes;
+	uint32_t usec;
 };
 
 struct fib_config {
@@ -68,6 +74,14 @@ struct fib_config {
 	 */
 	int write_fd;
 	void (*log)(int priority, const char *message);
+
+	/* These must not call the back end. */
+	void *arg;
+	/* Called before the repair that the change causes. */
+	void (*link_changed)(void *arg, uint32_t ifindex, const char *name, bool up);
+	/* The kernel may now accept a route that it refused. */
+	void (*address_added)(void *arg);
+	void (*repaired)(void *arg, const struct fib_repair *repair);
 };
 
 /* Works in the calling thread's namespace. NULL, with errno, on failure. */
@@ -75,7 +89,11 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config);
 /* All routes must have been forgotten. "retain" leaves the kernel as it is. */
 void fib_free(struct fib *fib, bool retain);
 const struct fib_stats *fib_stats(const struct fib *fib);
+/* Whether a nexthop id is that of an object in use by this back end. */
 bool fib_owns_id(const struct fib *fib, uint32_t id);
+/* Whether it is that of an object which an earlier run left in the kernel. */
+bool fib_retains_id(const struct fib *fib, uint32_t id);
+void fib_delete_retained(struct fib *fib, uint32_t id);
 /* net.ipv4.nexthop_compat_mode; 1 on kernels that have no such switch. */
 int fib_compat_mode(void);
 
@@ -107,7 +125,7 @@ void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, in
 void fib_flush(struct fib *fib);
 /* Someone else deletes or replaces the route. */
 void fib_route_forget(struct fib *fib, struct fib_route *route);
-/* The kernel has removed the route along with its group. */
+/* The kernel has removed the route along with its group or its source address. */
 bool fib_route_is_lost(const struct fib_route *route);
 const struct fib_attrs *fib_route_attrs(const struct fib_route *route);
 

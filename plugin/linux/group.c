@@ -17,12 +17,12 @@ struct draft {
 	struct slot slots[PIC_MAX_PATHS];
 };
 
-bool group_wants_standby(const struct group *group)
+bool group_wants_standby(const struct fib_group *group)
 {
 	return group->key.table || pic_pathlist_has_backup(group->key.pathlist);
 }
 
-bool group_holds_own_path(const struct group *group)
+bool group_holds_own_path(const struct fib_group *group)
 {
 	for (unsigned int i = 0; i < group->count; i++)
 		if (group->slots[i].member->key.role != MEMBER_FALLBACK)
@@ -30,7 +30,7 @@ bool group_holds_own_path(const struct group *group)
 	return false;
 }
 
-bool group_slot_is_active(const struct group *group, const struct slot *slot)
+bool group_slot_is_active(const struct fib_group *group, const struct slot *slot)
 {
 	for (unsigned int i = 0; slot->standby && i < group->count; i++)
 		if (!group->slots[i].standby)
@@ -38,7 +38,7 @@ bool group_slot_is_active(const struct group *group, const struct slot *slot)
 	return true;
 }
 
-static void retire(struct fib *fib, struct group *group)
+static void retire(struct fib *fib, struct fib_group *group)
 {
 	if (group->retired)
 		return;
@@ -48,7 +48,7 @@ static void retire(struct fib *fib, struct group *group)
 	fib->maintenance_due = true;
 }
 
-static void set_slots(struct fib *fib, struct group *group, const struct slot *slots,
+static void set_slots(struct fib *fib, struct fib_group *group, const struct slot *slots,
 		      unsigned int count)
 {
 	for (unsigned int i = 0; i < count; i++)
@@ -75,7 +75,7 @@ static void draft_add(struct fib *fib, struct draft *draft, const struct member_
  * A group cannot change its type or bucket count. If the layout needs another,
  * the group does without standbys until its routes have moved.
  */
-static bool can_hold_standbys(struct fib *fib, struct group *group, const struct layout *layout)
+static bool can_hold_standbys(struct fib *fib, struct fib_group *group, const struct layout *layout)
 {
 	struct weights weights = layout_weights(layout);
 
@@ -91,7 +91,7 @@ static bool can_hold_standbys(struct fib *fib, struct group *group, const struct
 }
 
 /* Creates the members. False if the kernel will have none of the primaries. */
-static bool draft_make(struct fib *fib, struct group *group, const struct layout *layout,
+static bool draft_make(struct fib *fib, struct fib_group *group, const struct layout *layout,
 		       struct draft *draft)
 {
 	unsigned int standbys = can_hold_standbys(fib, group, layout) ? layout->standby_count : 0;
@@ -114,7 +114,7 @@ static bool draft_make(struct fib *fib, struct group *group, const struct layout
 }
 
 /* In any order, and a lone member at any weight: a replace is dear. */
-static bool holds_draft(const struct group *group, const struct draft *draft)
+static bool holds_draft(const struct fib_group *group, const struct draft *draft)
 {
 	if (group->damaged || group->count != draft->count)
 		return false;
@@ -134,7 +134,7 @@ static bool holds_draft(const struct group *group, const struct draft *draft)
 }
 
 /* Returns the kernel's objection to the group itself, if it had one. */
-static int write_layout(struct fib *fib, struct group *group)
+static int write_layout(struct fib *fib, struct fib_group *group)
 {
 	struct message_nexthop content;
 	struct layout layout;
@@ -158,7 +158,7 @@ static int write_layout(struct fib *fib, struct group *group)
 	return error;
 }
 
-void group_update(struct fib *fib, struct group *group)
+void group_update(struct fib *fib, struct fib_group *group)
 {
 	if (!write_layout(fib, group))
 		return;
@@ -170,9 +170,9 @@ void group_update(struct fib *fib, struct group *group)
 	fib->maintenance_due = true;
 }
 
-static struct group *group_new(struct fib *fib, const struct group_key *key)
+static struct fib_group *group_new(struct fib *fib, const struct group_key *key)
 {
-	struct group *group = pic_alloc(sizeof(*group));
+	struct fib_group *group = pic_alloc(sizeof(*group));
 
 	group->object.kind = OBJECT_GROUP;
 	group->key = *key;
@@ -187,19 +187,24 @@ static struct group *group_new(struct fib *fib, const struct group_key *key)
 }
 
 enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
-			  struct group **found)
+			  struct fib_group **found)
 {
 	struct group_key key = {.pathlist = leaf->pathlist,
 				.anchor.addr.family = leaf->node.prefix.addr.family};
 	struct pic_hash_node *node;
-	struct group *group;
+	struct fib_group *group;
 
 	/* A miss in another table goes on to the next rule, which we cannot imitate. */
 	if (table->id == RT_TABLE_MAIN && pic_pathlist_has(leaf->pathlist, PIC_RECURSIVE))
 		cover_find(table, leaf, &key);
 	node = pic_hash_find(&fib->group_index, &key, KEY_SIZE);
 	if (node) {
-		group = PIC_CONTAINER(node, struct group, node);
+		group = PIC_CONTAINER(node, struct fib_group, node);
+		/* Repairs pass over a group without routes. */
+		if (!group->routes && group->object.id)
+			group_update(fib, group);
+		if (group->retired)
+			return group_get(fib, table, leaf, found);
 	} else if (fib->stats.groups >= FIB_MAX_GROUPS) {
 		return FIB_LIMIT;
 	} else if (!layout_has_path(fib, key.pathlist, key.anchor.addr.family)) {
@@ -218,29 +223,29 @@ enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct
 	return FIB_OK;
 }
 
-void group_hold(struct group *group)
+void group_hold(struct fib_group *group)
 {
 	group->routes++;
 }
 
-void group_release(struct fib *fib, struct group *group)
+void group_release(struct fib *fib, struct fib_group *group)
 {
 	fib->stats.stranded -= group->retired;
 	if (--group->routes == 0)
 		fib->maintenance_due = true;
 }
 
-void group_free(struct fib *fib, struct group *group)
+void group_free(struct fib *fib, struct fib_group *group)
 {
 	struct pic_pathlist *pathlist = group->key.pathlist;
-	struct group *before = pathlist->data;
+	struct fib_group *before = pathlist->data;
 
 	object_delete(fib, &group->object);
 	set_slots(fib, group, NULL, 0);
 	if (!group->retired)
 		pic_hash_remove(&fib->group_index, &group->node);
 	if (group->is_suspect)
-		SLIST_REMOVE(&fib->suspects, group, group, suspect_entry);
+		SLIST_REMOVE(&fib->suspects, group, fib_group, suspect_entry);
 	if (before == group) {
 		pathlist->data = group->sibling;
 	} else {
@@ -255,10 +260,12 @@ void group_free(struct fib *fib, struct group *group)
 	pic_free(group);
 }
 
-bool group_prune(struct group *group)
+bool group_prune(struct fib_group *group)
 {
 	unsigned int before = group->count;
 
+	for (const struct slot *slot = group->slots; slot < group->slots + before; slot++)
+		group->moved |= !slot->member->object.id && group_slot_is_active(group, slot);
 	group->count = 0;
 	for (unsigned int i = 0; i < before; i++) {
 		if (group->slots[i].member->object.id)
@@ -269,7 +276,7 @@ bool group_prune(struct group *group)
 	return group->count != before;
 }
 
-void group_lose(struct fib *fib, struct group *group)
+void group_lose(struct fib *fib, struct fib_group *group)
 {
 	fib_log(fib, LOG_DEBUG, "group %u is gone, with %zu routes", group->object.id,
 		group->routes);
@@ -278,7 +285,7 @@ void group_lose(struct fib *fib, struct group *group)
 	retire(fib, group);
 }
 
-void group_suspect(struct fib *fib, struct group *group)
+void group_suspect(struct fib *fib, struct fib_group *group)
 {
 	if (group->is_suspect || !group->object.id)
 		return;

@@ -37,15 +37,17 @@ struct slot {
 	bool seen;
 };
 
-struct group {
+struct fib_group {
 	struct object object;
 	struct pic_hash_node node;
 	struct group_key key;
-	TAILQ_ENTRY(group) entry;
+	TAILQ_ENTRY(fib_group) entry;
 	/* The groups of a pathlist; its "data" points at the first. */
-	struct group *sibling;
-	SLIST_ENTRY(group) suspect_entry;
+	struct fib_group *sibling;
+	SLIST_ENTRY(fib_group) suspect_entry;
 	bool is_suspect;
+	/* Its traffic has moved since the last repair was reported. */
+	bool moved;
 
 	size_t routes;
 	/* 0 in a plain group, which has no standbys. */
@@ -60,23 +62,23 @@ struct group {
 
 /* Finds or creates the group for a leaf. */
 enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
-			  struct group **found);
-void group_hold(struct group *group);
-void group_release(struct fib *fib, struct group *group);
-void group_free(struct fib *fib, struct group *group);
+			  struct fib_group **found);
+void group_hold(struct fib_group *group);
+void group_release(struct fib *fib, struct fib_group *group);
+void group_free(struct fib *fib, struct fib_group *group);
 
 /* Makes the kernel's group match the chain, if it does not. */
-void group_update(struct fib *fib, struct group *group);
-/* Drops the slots whose members the kernel has lost. Says if there were any. */
-bool group_prune(struct group *group);
+void group_update(struct fib *fib, struct fib_group *group);
+/* Drops the slots whose members are gone. Says if there were any. */
+bool group_prune(struct fib_group *group);
 /* The kernel has removed the group, and its routes with it. */
-void group_lose(struct fib *fib, struct group *group);
+void group_lose(struct fib *fib, struct fib_group *group);
 /* Has the next repair look at it. */
-void group_suspect(struct fib *fib, struct group *group);
+void group_suspect(struct fib *fib, struct fib_group *group);
 
-bool group_wants_standby(const struct group *group);
-bool group_holds_own_path(const struct group *group);
+bool group_wants_standby(const struct fib_group *group);
+bool group_holds_own_path(const struct fib_group *group);
 /* Whether a slot carries traffic: standbys do once no primary is left. */
-bool group_slot_is_active(const struct group *group, const struct slot *slot);
+bool group_slot_is_active(const struct fib_group *group, const struct slot *slot);
 
 #endif

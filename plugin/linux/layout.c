@@ -125,7 +125,7 @@ static bool drop(struct fib *fib, uint8_t family, struct layout *layout)
  * routes: along the nearest covering route that still works, or nowhere. If we
  * cannot imitate that route there is no fallback, and the flush is let happen.
  */
-static bool fallback(struct fib *fib, const struct group *group, const struct pic_view *view,
+static bool fallback(struct fib *fib, const struct fib_group *group, const struct pic_view *view,
 		     struct layout *layout)
 {
 	struct pic_leaf *anchors[PIC_MAX_PREFIX_LEN + 1];
@@ -155,7 +155,7 @@ static void set_role(struct member_key *key, enum member_role role)
 		key->owner = 0;
 }
 
-static void add_standbys(struct fib *fib, const struct group *group, struct layout *layout)
+static void add_standbys(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
 	const struct pic_pathlist *pathlist = group->key.pathlist;
 	const struct pic_view links_failed = {is_on_their_links, layout};
@@ -187,7 +187,7 @@ static bool can_lose(const struct layout *layout, uint32_t owner)
 	return layout->standby_count && layout->standbys[0].role == MEMBER_STANDBY;
 }
 
-bool layout_compute(struct fib *fib, const struct group *group, struct layout *layout)
+bool layout_compute(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
 	if (own_paths(fib, group->key.pathlist, group->key.anchor.addr.family, layout)) {
 		if (group_wants_standby(group))

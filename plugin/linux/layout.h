@@ -10,7 +10,7 @@
 #include "buckets.h"
 #include "member.h"
 
-struct group;
+struct fib_group;
 
 struct layout {
 	unsigned int count;
@@ -21,7 +21,7 @@ struct layout {
 };
 
 /* False if the group is best left as it is. */
-bool layout_compute(struct fib *fib, const struct group *group, struct layout *layout);
+bool layout_compute(struct fib *fib, const struct fib_group *group, struct layout *layout);
 /* Whether the pathlist has an adjacency to offer to routes of this family. */
 bool layout_has_path(struct fib *fib, const struct pic_pathlist *pathlist, uint8_t family);
 

@@ -34,8 +34,10 @@ void link_update(struct fib *fib, const struct message_link *link, bool deleted)
 		if (down->ifindex == link->ifindex)
 			break;
 	if (link->up) {
-		if (down)
+		if (down) {
 			forget(fib, down);
+			fib->config.link_changed(fib->config.arg, link->ifindex, link->name, true);
+		}
 		return;
 	}
 
@@ -44,6 +46,7 @@ void link_update(struct fib *fib, const struct message_link *link, bool deleted)
 		down->ifindex = link->ifindex;
 		LIST_INSERT_HEAD(&fib->down_links, down, entry);
 		set_fault(fib, link->ifindex, true);
+		fib->config.link_changed(fib->config.arg, link->ifindex, link->name, false);
 	}
 	down->deleted = deleted;
 	fib->maintenance_due |= deleted;

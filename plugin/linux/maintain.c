@@ -36,7 +36,7 @@ static void end_pass(struct fib *fib)
 {
 	members_collect(fib);
 	links_collect(fib);
-	if (fib->drop_ifindex && TAILQ_EMPTY(&fib->groups))
+	if (fib->drop_ifindex && TAILQ_EMPTY(&fib->groups) && !fib->retained)
 		drop_device_remove(fib);
 }
 
@@ -49,7 +49,7 @@ bool fib_maintain(struct fib *fib)
 	fib_repair(fib);
 
 	while (fib->cursor) {
-		struct group *group = fib->cursor;
+		struct fib_group *group = fib->cursor;
 
 		fib->cursor = TAILQ_NEXT(group, entry);
 		if (!group->routes)

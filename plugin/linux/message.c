@@ -72,7 +72,7 @@ void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id)
 		mnl_attr_put_u32(request, NHA_ID, id);
 }
 
-void message_put_route(struct nlmsghdr *request, const struct message_route *route)
+void message_put_route(struct nlmsghdr *request, const struct fib_kernel_route *route)
 {
 	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
 
@@ -233,6 +233,55 @@ bool message_parse_nexthop(const struct nlmsghdr *message, struct message_nextho
 	return nexthop->id != 0;
 }
 
+bool message_parse_route(const struct nlmsghdr *message, struct fib_kernel_route *route)
+{
+	struct attributes found, metrics;
+	const struct rtmsg *header;
+	struct pic_addr destination;
+	uint8_t family;
+
+	if (message->nlmsg_type != RTM_NEWROUTE)
+		return false;
+	header = open_message(message, sizeof(*header), &found);
+	if (!header || header->rtm_src_len || header->rtm_tos ||
+	    (header->rtm_flags & RTM_F_CLONED) ||
+	    get_u32(found.type[RTA_PRIORITY]) != MESSAGE_ROUTE_METRIC)
+		return false;
+	family = family_of(header->rtm_family);
+	if (!family)
+		return false;
+
+	/* A default route has none. */
+	destination = get_addr(found.type[RTA_DST], family);
+	destination.family = family;
+	index_nested(found.type[RTA_METRICS], &metrics);
+	*route = (struct fib_kernel_route){
+		.table = get_u32(found.type[RTA_TABLE]),
+		.prefix = pic_prefix_make(&destination, header->rtm_dst_len),
+		.nexthop_id = get_u32(found.type[RTA_NH_ID]),
+		.attrs.mtu = get_u32(metrics.type[RTAX_MTU]),
+		.attrs.source = get_addr(found.type[RTA_PREFSRC], family),
+		.attrs.protocol = header->rtm_protocol,
+	};
+	return true;
+}
+
+bool message_parse_address(const struct nlmsghdr *message, struct pic_addr *address)
+{
+	struct attributes found;
+	const struct ifaddrmsg *header;
+
+	if (message->nlmsg_type != RTM_NEWADDR && message->nlmsg_type != RTM_DELADDR)
+		return false;
+	header = open_message(message, sizeof(*header), &found);
+	if (!header)
+		return false;
+	/* Where there are both, IFA_ADDRESS is that of the far end. */
+	*address = get_addr(found.type[found.type[IFA_LOCAL] ? IFA_LOCAL : IFA_ADDRESS],
+			    family_of(header->ifa_family));
+	return address->family;
+}
+
 bool message_parse_link(const struct nlmsghdr *message, struct message_link *link)
 {
 	struct attributes found, info;
@@ -248,6 +297,7 @@ bool message_parse_link(const struct nlmsghdr *message, struct message_link *lin
 	*link = (struct message_link){.ifindex = header->ifi_index};
 	link->up = message->nlmsg_type == RTM_NEWLINK && (header->ifi_flags & IFF_UP) &&
 		   (header->ifi_flags & (IFF_RUNNING | IFF_LOWER_UP));
+	get_text(found.type[IFLA_IFNAME], link->name, sizeof(link->name));
 	index_nested(found.type[IFLA_LINKINFO], &info);
 	get_text(info.type[IFLA_INFO_KIND], link->kind, sizeof(link->kind));
 	return true;

@@ -8,7 +8,7 @@
 
 #include <net/if.h>
 
-#include "fib.h"
+#include "inspect.h"
 #include "netlink.h"
 
 /* The kernel metric of every route that zebra installs. */
@@ -32,30 +32,27 @@ struct message_nexthop {
 	struct message_member members[MESSAGE_MAX_MEMBERS];
 };
 
-struct message_route {
-	uint32_t table;
-	struct pic_prefix prefix;
-	uint32_t nexthop_id;
-	struct fib_attrs attrs;
-};
-
 struct message_link {
 	uint32_t ifindex;
 	/* The kernel keeps nexthop objects on it. */
 	bool up;
+	char name[IF_NAMESIZE];
 	char kind[IF_NAMESIZE];
 };
 
 void message_put_nexthop(struct nlmsghdr *request, const struct message_nexthop *nexthop);
 /* The whole of a delete; with id 0, of a dump. */
 void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id);
-void message_put_route(struct nlmsghdr *request, const struct message_route *route);
+void message_put_route(struct nlmsghdr *request, const struct fib_kernel_route *route);
 
 /* Hands over each whole message of a datagram. */
 void message_split(const void *datagram, size_t size, netlink_handler *handler, void *arg);
 /* An acknowledgement, an error or the end of a dump. "text" is set on errors. */
 bool message_parse_result(const struct nlmsghdr *message, int *error, char *text, size_t size);
 bool message_parse_nexthop(const struct nlmsghdr *message, struct message_nexthop *nexthop);
+/* False for a route that zebra cannot have written, too. */
+bool message_parse_route(const struct nlmsghdr *message, struct fib_kernel_route *route);
+bool message_parse_address(const struct nlmsghdr *message, struct pic_addr *address);
 bool message_parse_link(const struct nlmsghdr *message, struct message_link *link);
 
 #endif

@@ -176,20 +176,31 @@ static void take_reply(const struct nlmsghdr *reply, void *arg)
 		question->handler(reply, question->arg);
 }
 
-int netlink_ask(struct netlink *netlink, struct nlmsghdr *request, netlink_handler *handler,
-		void *arg)
+int netlink_send_question(struct netlink *netlink, struct nlmsghdr *request)
+{
+	request->nlmsg_flags |= NLM_F_ACK;
+	return mnl_socket_sendto(netlink->socket, request, request->nlmsg_len) < 0 ? errno : 0;
+}
+
+/* Each read makes the kernel queue the next part: this never waits. */
+int netlink_read_answer(struct netlink *netlink, netlink_handler *handler, void *arg)
 {
 	struct question question = {.netlink = netlink, .handler = handler, .arg = arg};
+	int error = receive(netlink, take_reply, &question);
 
-	request->nlmsg_flags |= NLM_F_ACK;
-	if (mnl_socket_sendto(netlink->socket, request, request->nlmsg_len) < 0)
-		return errno;
-	/* Each read makes the kernel queue the next part: this never waits. */
-	while (!question.answered) {
-		int error = receive(netlink, take_reply, &question);
+	if (error)
+		return error;
+	return question.answered ? question.error : EINPROGRESS;
+}
 
-		if (error)
-			return error;
-	}
-	return question.error;
+int netlink_ask(struct netlink *netlink, struct nlmsghdr *request, netlink_handler *handler, void *arg)
+{
+	int error = netlink_send_question(netlink, request);
+
+	if (error)
+		return error;
+	do {
+		error = netlink_read_answer(netlink, handler, arg);
+	} while (error == EINPROGRESS);
+	return error;
 }

@@ -42,6 +42,9 @@ void netlink_flush(struct netlink *netlink);
 /* Sends one request, a dump or not, and hands its replies to "handler". */
 int netlink_ask(struct netlink *netlink, struct nlmsghdr *request, netlink_handler *handler,
 		void *arg);
+/* The same in steps: netlink_read_answer() returns EINPROGRESS until the last. */
+int netlink_send_question(struct netlink *netlink, struct nlmsghdr *request);
+int netlink_read_answer(struct netlink *netlink, netlink_handler *handler, void *arg);
 /* Hands over the notifications that wait. ENOBUFS if some were lost. */
 int netlink_drain(struct netlink *netlink, netlink_handler *handler, void *arg);
 

@@ -29,14 +29,37 @@ bool fib_owns_id(const struct fib *fib, uint32_t id)
 	return object && object->kind != OBJECT_RETAINED;
 }
 
-/* Ids count up, so that one is not reused while someone may remember it. */
+bool fib_retains_id(const struct fib *fib, uint32_t id)
+{
+	const struct object *object = object_find(fib, id);
+
+	return object && object->kind == OBJECT_RETAINED;
+}
+
+void fib_delete_retained(struct fib *fib, uint32_t id)
+{
+	struct object *object = object_find(fib, id);
+
+	if (!object || object->kind != OBJECT_RETAINED)
+		return;
+	object_delete(fib, object);
+	pic_free(object);
+	fib->retained--;
+	fib->maintenance_due = true;
+}
+
+/*
+ * Ids count up, so that one is not reused while someone may remember it. All
+ * namespaces share the count, since zebra has one table of ids for them all.
+ */
 static uint32_t next_id(struct fib *fib)
 {
+	static uint32_t next = OBJECT_FIRST_ID;
 	uint32_t id;
 
 	do {
-		id = fib->next_id;
-		fib->next_id = id == OBJECT_LAST_ID ? OBJECT_FIRST_ID : id + 1;
+		id = next;
+		next = id == OBJECT_LAST_ID ? OBJECT_FIRST_ID : id + 1;
 	} while (object_find(fib, id));
 	return id;
 }
@@ -113,6 +136,7 @@ void object_note_retained(struct fib *fib, uint32_t id)
 
 	object->kind = OBJECT_RETAINED;
 	remember(fib, object, id);
+	fib->retained++;
 }
 
 static void disown(void *node)

@@ -10,7 +10,7 @@
 #include "pic_memory.h"
 
 /* Whether it would send traffic where its layout does not. */
-static bool misroutes(const struct group *group)
+static bool misroutes(const struct fib_group *group)
 {
 	for (unsigned int i = 0; i < group->count; i++)
 		if (!group->slots[i].wanted && group_slot_is_active(group, &group->slots[i]))
@@ -22,7 +22,7 @@ static bool misroutes(const struct group *group)
  * Counts the group's votes for deleting members. It casts them only if what
  * remains forwards rightly, so a delete never makes a group worse.
  */
-static void vote(struct fib *fib, struct group *group)
+static void vote(struct fib *fib, struct fib_group *group)
 {
 	bool primary_stays = false, standby_stays = false, change;
 	struct layout layout;
@@ -40,7 +40,7 @@ static void vote(struct fib *fib, struct group *group)
 			slot->member->unwanted++;
 }
 
-static void delete_unwanted(struct fib *fib, struct group **groups, size_t count)
+static void delete_unwanted(struct fib *fib, struct fib_group **groups, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
 		vote(fib, groups[i]);
@@ -60,20 +60,21 @@ static void delete_unwanted(struct fib *fib, struct group **groups, size_t count
 
 static int most_routes_first(const void *a, const void *b)
 {
-	size_t left = (*(struct group *const *)a)->routes,
-	       right = (*(struct group *const *)b)->routes;
+	size_t left = (*(struct fib_group *const *)a)->routes,
+	       right = (*(struct fib_group *const *)b)->routes;
 
 	return (left < right) - (left > right);
 }
 
-static void repair_suspects(struct fib *fib)
+/* Returns the number of routes whose traffic has moved. */
+static size_t repair_suspects(struct fib *fib)
 {
-	struct group **groups, *group;
-	size_t count = 0;
+	struct fib_group **groups, *group;
+	size_t count = 0, routes = 0;
 
 	SLIST_FOREACH (group, &fib->suspects, suspect_entry)
 		count++;
-	groups = pic_alloc(count * sizeof(struct group *));
+	groups = pic_alloc(count * sizeof(struct fib_group *));
 	count = 0;
 	SLIST_FOREACH (group, &fib->suspects, suspect_entry) {
 		group->is_suspect = false;
@@ -82,11 +83,18 @@ static void repair_suspects(struct fib *fib)
 	SLIST_INIT(&fib->suspects);
 
 	delete_unwanted(fib, groups, count);
-	qsort(groups, count, sizeof(struct group *), most_routes_first);
-	for (size_t i = 0; i < count; i++)
-		if (groups[i]->object.id && misroutes(groups[i]))
-			group_update(fib, groups[i]);
+	qsort(groups, count, sizeof(struct fib_group *), most_routes_first);
+	for (size_t i = 0; i < count; i++) {
+		group = groups[i];
+		if (group->object.id && group->routes && misroutes(group)) {
+			group_update(fib, group);
+			group->moved = true;
+		}
+		routes += group->moved ? group->routes : 0;
+		group->moved = false;
+	}
 	pic_free(groups);
+	return routes;
 }
 
 void fib_repair(struct fib *fib)
@@ -94,22 +102,22 @@ void fib_repair(struct fib *fib)
 	struct fib_stats *stats = &fib->stats;
 	uint64_t writes = stats->nexthop_writes, start;
 	struct pic_pathlist *pathlist;
+	struct fib_repair repair;
 
 	while ((pathlist = pic_chain_take_changed(fib->chain)))
-		for (struct group *group = pathlist->data; group; group = group->sibling)
+		for (struct fib_group *group = pathlist->data; group; group = group->sibling)
 			group_suspect(fib, group);
 	if (SLIST_EMPTY(&fib->suspects))
 		return;
 
 	start = fib_now_usec();
-	repair_suspects(fib);
+	repair.routes = repair_suspects(fib);
+	repair.writes = stats->nexthop_writes - writes;
+	repair.usec = fib_now_usec() - start;
 	fib->maintenance_due = true;
-	if (stats->nexthop_writes == writes)
+	if (!repair.routes)
 		return;
 	stats->repairs++;
-	stats->last_repair_writes = stats->nexthop_writes - writes;
-	stats->last_repair_usec = fib_now_usec() - start;
-	stats->repair_writes += stats->last_repair_writes;
-	fib_log(fib, LOG_DEBUG, "repair: %u writes in %u us", stats->last_repair_writes,
-		stats->last_repair_usec);
+	stats->repair_writes += repair.writes;
+	fib->config.repaired(fib->config.arg, &repair);
 }

@@ -3,6 +3,8 @@
 #include <linux/rtnetlink.h>
 #include <string.h>
 
+#include "route.h"
+
 #include "group.h"
 #include "pic_memory.h"
 
@@ -10,12 +12,29 @@
 struct shared_attrs {
 	struct pic_hash_node node;
 	struct fib_attrs attrs;
+	LIST_ENTRY(shared_attrs) entry;
 	size_t routes;
+	/* The source address went away. It takes no new routes. */
+	bool lost;
 };
+
+void routes_lose_source(struct fib *fib, const struct pic_addr *source)
+{
+	struct shared_attrs *shared;
+
+	LIST_FOREACH (shared, &fib->attrs, entry) {
+		if (shared->lost || !shared->attrs.source.family ||
+		    (source && !pic_addr_equal(source, &shared->attrs.source)))
+			continue;
+		shared->lost = true;
+		pic_hash_remove(&fib->attrs_index, &shared->node);
+		fib->stats.stranded += shared->routes;
+	}
+}
 
 static struct shared_attrs *attrs_hold(struct fib *fib, const struct fib_attrs *attrs)
 {
-	struct pic_hash_node *node = pic_hash_find(&fib->attrs, attrs, sizeof(*attrs));
+	struct pic_hash_node *node = pic_hash_find(&fib->attrs_index, attrs, sizeof(*attrs));
 	struct shared_attrs *shared;
 
 	if (node) {
@@ -23,7 +42,8 @@ static struct shared_attrs *attrs_hold(struct fib *fib, const struct fib_attrs *
 	} else {
 		shared = pic_alloc(sizeof(*shared));
 		shared->attrs = *attrs;
-		pic_hash_insert(&fib->attrs, &shared->node, &shared->attrs, sizeof(*attrs));
+		pic_hash_insert(&fib->attrs_index, &shared->node, &shared->attrs, sizeof(*attrs));
+		LIST_INSERT_HEAD(&fib->attrs, shared, entry);
 	}
 	shared->routes++;
 	return shared;
@@ -34,8 +54,11 @@ void fib_route_forget(struct fib *fib, struct fib_route *route)
 	if (!route->group)
 		return;
 	group_release(fib, route->group);
+	fib->stats.stranded -= route->attrs->lost;
 	if (--route->attrs->routes == 0) {
-		pic_hash_remove(&fib->attrs, &route->attrs->node);
+		if (!route->attrs->lost)
+			pic_hash_remove(&fib->attrs_index, &route->attrs->node);
+		LIST_REMOVE(route->attrs, entry);
 		pic_free(route->attrs);
 	}
 	*route = (struct fib_route){0};
@@ -45,7 +68,7 @@ enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 				const struct pic_leaf *leaf, struct fib_route *route,
 				const struct fib_attrs *attrs, enum fib_write mode, int *error)
 {
-	struct message_route content = {
+	struct fib_kernel_route content = {
 		.table = table->id, .prefix = leaf->node.prefix, .attrs = *attrs};
 	struct fib_route written = {0};
 	enum fib_result result = group_get(fib, table, leaf, &written.group);
@@ -54,7 +77,7 @@ enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 	*error = 0;
 	if (result != FIB_OK)
 		return result;
-	if (mode != FIB_WRITE_ALWAYS && route->group == written.group &&
+	if (mode != FIB_WRITE_ALWAYS && route->group == written.group && !route->attrs->lost &&
 	    !memcmp(&route->attrs->attrs, attrs, sizeof(*attrs)))
 		return FIB_OK;
 
@@ -90,7 +113,7 @@ void fib_flush(struct fib *fib)
 
 bool fib_route_is_lost(const struct fib_route *route)
 {
-	return route->group && !route->group->object.id;
+	return route->group && (!route->group->object.id || route->attrs->lost);
 }
 
 const struct fib_attrs *fib_route_attrs(const struct fib_route *route)

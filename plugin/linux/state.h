@@ -7,7 +7,7 @@
 
 #include <syslog.h>
 
-#include "fib.h"
+#include "inspect.h"
 #include "netlink.h"
 
 struct fib {
@@ -18,19 +18,27 @@ struct fib {
 	struct netlink writer;
 	struct netlink query;
 	struct netlink events;
+	/* A dump of routes takes many calls, so it has a socket to itself. */
+	struct netlink routes;
+	bool is_reading_routes;
 
 	/* Kernel objects by id; see object.h. */
 	struct pic_hash objects;
-	uint32_t next_id;
+
+	size_t retained;
 	uint32_t audits;
+	/* Set while an audit is to report what it finds. */
+	fib_finding_fn *found;
+	void *found_arg;
 
 	struct pic_hash member_index;
 	LIST_HEAD(, member) members;
 	struct pic_hash group_index;
-	TAILQ_HEAD(, group) groups;
+	TAILQ_HEAD(, fib_group) groups;
 	/* The groups that the next repair looks at. */
-	SLIST_HEAD(, group) suspects;
-	struct pic_hash attrs;
+	SLIST_HEAD(, fib_group) suspects;
+	struct pic_hash attrs_index;
+	LIST_HEAD(, shared_attrs) attrs;
 	LIST_HEAD(, down_link) down_links;
 	/* 0 until the drop device is known to be up. */
 	uint32_t drop_ifindex;
@@ -39,7 +47,7 @@ struct fib {
 	bool maintenance_due;
 	uint64_t maintained_backwalks;
 	/* Where the maintenance pass in progress goes on. */
-	struct group *cursor;
+	struct fib_group *cursor;
 
 	uint64_t quiet_until;
 };

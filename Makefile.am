@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+ACLOCAL_AMFLAGS = -I build-aux/autotools
+# FRR's config.h is the only one.
+DEFS = -D_GNU_SOURCE=1
+
+AM_CPPFLAGS = -iquote $(srcdir)/lib -iquote $(srcdir)/plugin $(MNL_CFLAGS)
+# Callbacks must take parameters that they have no use for.
+AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fvisibility=hidden $(WERROR)
+
+FRR_CPPFLAGS = $(AM_CPPFLAGS) -iquote plugin/yang $(JSON_CFLAGS) $(YANG_CFLAGS) \
+	-DHAVE_CONFIG_H -DPIC_FRR_VERSION=$(FRR_VERSION_NUMBER) -DPIC_VERSION='"$(VERSION)"' \
+	-isystem $(FRR_BUILD) -isystem $(FRR_BUILD)/lib -isystem $(FRR_SOURCE) \
+	-isystem $(FRR_SOURCE)/lib -isystem $(FRR_SOURCE)/lib/assert
+FRR_CFLAGS = $(AM_CFLAGS) -fms-extensions -fno-strict-aliasing -pthread
+MODULE_LDFLAGS = -module -avoid-version -shared
+
+chain_sources = \
+	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
+	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_outlabels.c lib/pic_pathlist.c \
+	lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c lib/pic_walk.c
+linux_sources = \
+	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
+	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fib.c plugin/linux/group.c \
+	plugin/linux/inspect.c plugin/linux/layout.c plugin/linux/link.c plugin/linux/maintain.c \
+	plugin/linux/member.c plugin/linux/message.c plugin/linux/netlink.c plugin/linux/object.c \
+	plugin/linux/repair.c plugin/linux/route.c
+
+noinst_LTLIBRARIES = libchain.la liblinux.la libcommon.la
+libchain_la_SOURCES = $(chain_sources)
+liblinux_la_SOURCES = $(linux_sources)
+liblinux_la_LIBADD = $(MNL_LIBS)
+libcommon_la_SOURCES = plugin/common/allocator.c plugin/common/channel.c \
+	plugin/common/channel_socket.c plugin/common/output.c plugin/yang/model.c
+libcommon_la_CPPFLAGS = $(FRR_CPPFLAGS)
+libcommon_la_CFLAGS = $(FRR_CFLAGS)
+libcommon_la_LIBADD = libchain.la $(JSON_LIBS) $(YANG_LIBS)
+
+# What -M names.
+module_LTLIBRARIES = dplane_pic.la bgpd_pic.la
+dplane_pic_la_SOURCES = plugin/compat/loader.c
+dplane_pic_la_CPPFLAGS = $(FRR_CPPFLAGS) -DPIC_MODULE_NAME='"dplane_pic"' \
+	-DPIC_REAL_MODULE='"pic/zebra.so"' -DPIC_BUILD_ID='"$(ZEBRA_BUILD_ID)"'
+dplane_pic_la_CFLAGS = $(FRR_CFLAGS) -fvisibility=default
+dplane_pic_la_LDFLAGS = $(MODULE_LDFLAGS)
+bgpd_pic_la_SOURCES = plugin/compat/loader.c
+bgpd_pic_la_CPPFLAGS = $(FRR_CPPFLAGS) -DPIC_MODULE_NAME='"bgpd_pic"' \
+	-DPIC_REAL_MODULE='"pic/bgpd.so"' -DPIC_BUILD_ID='"$(BGPD_BUILD_ID)"'
+bgpd_pic_la_CFLAGS = $(dplane_pic_la_CFLAGS)
+bgpd_pic_la_LDFLAGS = $(MODULE_LDFLAGS)
+
+# What those load, and what vtysh does.
+privatedir = $(moduledir)/pic
+private_LTLIBRARIES = zebra.la bgpd.la vtysh.la
+zebra_la_SOURCES = \
+	plugin/zebra/backup.c plugin/zebra/bfd.c plugin/zebra/commands.c plugin/zebra/convert.c \
+	plugin/zebra/coverage.c plugin/zebra/domain.c plugin/zebra/history.c \
+	plugin/zebra/listener.c plugin/zebra/mirror.c plugin/zebra/module.c plugin/zebra/owner.c \
+	plugin/zebra/provider.c plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c \
+	plugin/zebra/rewrite.c plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c \
+	plugin/zebra/text.c plugin/zebra/trigger.c plugin/zebra/verify.c plugin/zebra/what_if.c
+zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
+zebra_la_CFLAGS = $(FRR_CFLAGS)
+zebra_la_LDFLAGS = $(MODULE_LDFLAGS)
+zebra_la_LIBADD = libcommon.la liblinux.la
+bgpd_la_SOURCES = \
+	plugin/bgpd/choose.c plugin/bgpd/commands.c plugin/bgpd/instance.c plugin/bgpd/module.c \
+	plugin/bgpd/offer.c plugin/bgpd/policy.c plugin/bgpd/sender.c plugin/bgpd/sessions.c \
+	plugin/compat/bgpd_api.c
+bgpd_la_CPPFLAGS = $(FRR_CPPFLAGS)
+bgpd_la_CFLAGS = $(FRR_CFLAGS)
+bgpd_la_LDFLAGS = $(MODULE_LDFLAGS)
+bgpd_la_LIBADD = libcommon.la
+vtysh_la_SOURCES = plugin/vtysh/preload.c
+vtysh_la_CPPFLAGS = $(FRR_CPPFLAGS)
+vtysh_la_CFLAGS = $(FRR_CFLAGS)
+vtysh_la_LDFLAGS = $(MODULE_LDFLAGS)
+
+private_SCRIPTS = vtysh-wrapper frr-pic-vtysh
+dist_yangmodels_DATA = plugin/yang/frr-pic.yang
+BUILT_SOURCES = plugin/yang/frr-pic.yang.inc
+CLEANFILES = $(BUILT_SOURCES) $(private_SCRIPTS)
+
+plugin/yang/frr-pic.yang.inc: plugin/yang/frr-pic.yang
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -td1 $< | sed 's/[0-9]\+/&,/g' >$@
+
+vtysh-wrapper: plugin/vtysh/vtysh-wrapper.in Makefile
+	$(AM_V_GEN)sed 's|[@]PRELOAD@|$(privatedir)/vtysh.so|; s|[@]VTYSH@|$(privatedir)/vtysh|' $< >$@
+
+frr-pic-vtysh: plugin/vtysh/frr-pic-vtysh.in Makefile
+	$(AM_V_GEN)sed 's|[@]DIRECTORY@|$(privatedir)|; s|[@]VTYSH@|$(FRR_VTYSH)|' $< >$@
+
+# Nothing links against a module, so libtool's records of them are of no use.
+install-data-hook:
+	cd '$(DESTDIR)$(moduledir)' && rm -f $(module_LTLIBRARIES) $(addprefix pic/,$(private_LTLIBRARIES))
+
+uninstall-hook:
+	cd '$(DESTDIR)$(moduledir)' && rm -f $(module_LTLIBRARIES:.la=.so) \
+		$(addprefix pic/,$(private_LTLIBRARIES:.la=.so)) && rmdir pic
+
+include tests/Makefile.am
+
+EXTRA_DIST = README.md dev .clang-format .clang-tidy .flake8 build-aux/frr-source debian doc \
+	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in tests/conftest.py \
+	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h)))
+AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \
+	--with-moduledir='$$$${libdir}/frr/modules' --with-yangmodelsdir='$$$${datadir}/yang'

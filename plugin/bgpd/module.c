@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* bgpd -M pic */
+#include "compat/bgpd_api.h"
+
+#include "commands.h"
+#include "common/allocator.h"
+#include "compat/loader.h"
+#include "instance.h"
+#include "offer.h"
+#include "policy.h"
+#include "sender.h"
+#include "sessions.h"
+
+XREF_SETUP();
+
+static int after_status_changed(struct peer *peer)
+{
+	if (compat_is_established(peer))
+		offers_watch(peer->bgp);
+	else
+		sessions_lose(peer);
+	return 0;
+}
+
+static int before_instance_deleted(struct bgp *bgp)
+{
+	instance_forget(bgp);
+	offers_resync();
+	return 0;
+}
+
+static void tell_zebra_everything(void)
+{
+	sessions_clear();
+	offers_resync();
+}
+
+static int start(struct event_loop *loop)
+{
+	commands_init();
+	policy_init();
+	hook_register(peer_status_changed, after_status_changed);
+	hook_register(bgp_inst_delete, before_instance_deleted);
+	sender_start(tell_zebra_everything);
+	return 0;
+}
+
+/* Before bgpd closes its sessions, which is no failure of the paths. */
+static int stop(void)
+{
+	sender_stop();
+	policy_stop();
+	offers_stop();
+	sessions_clear();
+	return 0;
+}
+
+int pic_module_start(void)
+{
+	allocator_install();
+	hook_register(frr_late_init, start);
+	hook_register(frr_early_fini, stop);
+	return 0;
+}

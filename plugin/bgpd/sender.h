@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * bgpd's end of the channel to zebra's module. It connects by itself, and idles
+ * while there is nobody to connect to. It never blocks. Main thread only.
+ */
+#ifndef PIC_BGPD_SENDER_H
+#define PIC_BGPD_SENDER_H
+
+#include "compat/bgpd_api.h"
+
+#include "common/channel.h"
+
+/* The function is called when zebra knows nothing, or has missed something. */
+void sender_start(void (*tell_everything)(void));
+void sender_stop(void);
+bool sender_is_connected(void);
+
+/* Batched, and in order among themselves. */
+void sender_queue(const struct channel_record *record);
+/* Sent at once, on a connection of its own. */
+void sender_send_urgent(const struct channel_record *record);
+/* Whether work that can wait should, for zebra to catch up. */
+bool sender_is_busy(void);
+
+#endif

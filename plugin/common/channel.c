@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "channel.h"
+
+#include <string.h>
+
+#include "pic_hash.h"
+
+#define FIXED_SIZE offsetof(struct channel_record, nexthops)
+
+_Static_assert(FIXED_SIZE == 28 && sizeof(struct channel_nexthop) == 24, "the format is fixed");
+
+static const uint32_t magic = CHANNEL_MAGIC;
+
+uint32_t channel_tag(const struct pic_addr *primaries, unsigned int count)
+{
+	uint32_t tag = 0;
+
+	for (unsigned int i = 0; i < count; i++) {
+		unsigned int first = 0;
+
+		while (!pic_addr_equal(&primaries[first], &primaries[i]))
+			first++;
+		if (first == i)
+			tag += pic_hash_bytes(&primaries[i], sizeof(primaries[i]));
+	}
+	return tag == CHANNEL_ANY_PRIMARIES ? tag + 1 : tag;
+}
+
+static size_t record_size(const struct channel_record *record)
+{
+	return FIXED_SIZE + record->count * sizeof(record->nexthops[0]);
+}
+
+bool channel_put(struct channel_datagram *datagram, const struct channel_record *record)
+{
+	if (!datagram->size) {
+		memcpy(datagram->bytes, &magic, sizeof(magic));
+		datagram->size = sizeof(magic);
+	}
+	if (record_size(record) > sizeof(datagram->bytes) - datagram->size)
+		return false;
+	memcpy(datagram->bytes + datagram->size, record, record_size(record));
+	datagram->size += record_size(record);
+	return true;
+}
+
+/* An IP prefix with no bit set beyond its length. */
+static bool is_canonical(const struct pic_prefix *prefix)
+{
+	struct pic_prefix masked;
+
+	if (prefix->addr.family != PIC_IPV4 && prefix->addr.family != PIC_IPV6)
+		return false;
+	masked = pic_prefix_make(&prefix->addr, prefix->len);
+	return !memcmp(&masked, prefix, sizeof(masked));
+}
+
+static const char *check(const struct channel_record *record)
+{
+	for (unsigned int i = 0; i < record->count; i++) {
+		const struct channel_nexthop *nexthop = &record->nexthops[i];
+		struct pic_prefix host = {nexthop->addr, 8 * pic_family_size(nexthop->addr.family)};
+
+		if (!is_canonical(&host) ||
+		    (pic_addr_is_link_local(&nexthop->addr) && !nexthop->ifindex))
+			return "an invalid next hop";
+	}
+	switch (record->type) {
+	case CHANNEL_BACKUPS:
+		return is_canonical(&record->prefix) ? NULL : "an invalid prefix";
+	case CHANNEL_NEXTHOP_DOWN:
+	case CHANNEL_NEXTHOP_UP:
+		return record->count == 1 ? NULL : "a wrong number of next hops";
+	case CHANNEL_SYNC_BEGIN:
+	case CHANNEL_SYNC_END:
+	case CHANNEL_HEARTBEAT:
+		return NULL;
+	default:
+		return "an unknown record";
+	}
+}
+
+/* Only checks, if there is no handler. */
+static const char *read_records(const uint8_t *bytes, size_t size, channel_handler *handler,
+				void *arg)
+{
+	struct channel_record record;
+
+	for (size_t at = sizeof(magic); at < size; at += record_size(&record)) {
+		const char *error;
+
+		if (size - at < FIXED_SIZE)
+			return "a truncated record";
+		memcpy(&record, bytes + at, FIXED_SIZE);
+		if (record.count > CHANNEL_MAX_BACKUPS)
+			return "too many next hops";
+		if (size - at < record_size(&record))
+			return "a truncated record";
+		memcpy(&record, bytes + at, record_size(&record));
+		error = handler ? NULL : check(&record);
+		if (error)
+			return error;
+		if (handler)
+			handler(&record, arg);
+	}
+	return NULL;
+}
+
+const char *channel_parse(const void *bytes, size_t size, channel_handler *handler, void *arg)
+{
+	const char *error;
+
+	if (size < sizeof(magic) || memcmp(bytes, &magic, sizeof(magic)) != 0)
+		return "another version of the channel";
+	if (size > CHANNEL_DATAGRAM_SIZE)
+		return "an oversize datagram";
+	error = read_records(bytes, size, NULL, NULL);
+	return error ? error : read_records(bytes, size, handler, arg);
+}

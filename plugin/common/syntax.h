@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The syntax and help of every command. vtysh and the daemon that carries a
+ * command out must agree on both, so both take them from here.
+ */
+#ifndef PIC_COMMON_SYNTAX_H
+#define PIC_COMMON_SYNTAX_H
+
+#define PIC_HELP "Prefix Independent Convergence\n"
+#define SHOW_PIC_HELP SHOW_STR PIC_HELP
+#define IN_VRF " [vrf <NAME|all>]"
+#define IN_VRF_HELP "Specify the VRF\nThe VRF name\nAll VRFs\n"
+#define AS_REPORT IN_VRF " [json]"
+#define AS_REPORT_HELP IN_VRF_HELP JSON_STR
+#define ANY_PREFIX " <A.B.C.D|A.B.C.D/M|X:X::X:X|X:X::X:X/M>"
+#define ANY_PREFIX_HELP \
+	"IPv4 address, for its longest match\nIPv4 prefix\nIPv6 address, for its longest match\nIPv6 prefix\n"
+
+#define SYNTAX_show_pic_summary "show pic summary" AS_REPORT
+#define HELP_show_pic_summary SHOW_PIC_HELP "How much is protected, and counters\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_route "show pic route" ANY_PREFIX AS_REPORT
+#define HELP_show_pic_route \
+	SHOW_PIC_HELP "The chain from a leaf to its adjacencies\n" ANY_PREFIX_HELP AS_REPORT_HELP
+
+#define SYNTAX_show_pic_pathlist "show pic pathlist" AS_REPORT
+#define HELP_show_pic_pathlist \
+	SHOW_PIC_HELP "The shared pathlists and their kernel groups\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_nexthop "show pic nexthop" AS_REPORT
+#define HELP_show_pic_nexthop \
+	SHOW_PIC_HELP "The next hops and what they resolve to\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_unprotected "show pic unprotected" AS_REPORT
+#define HELP_show_pic_unprotected \
+	SHOW_PIC_HELP "Routes without a second path, by reason and next hop\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_what_if \
+	"show pic what-if <interface IFNAME|nexthop <A.B.C.D|X:X::X:X>>" AS_REPORT
+#define HELP_show_pic_what_if \
+	SHOW_PIC_HELP \
+		"Where traffic would go after a failure\nAn interface fails\nIts name\nA next hop fails\nIts IPv4 address\nIts IPv6 address\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_events "show pic events" AS_REPORT
+#define HELP_show_pic_events SHOW_PIC_HELP "Recent repairs\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_graph "show pic graph" AS_REPORT
+#define HELP_show_pic_graph SHOW_PIC_HELP "The pathlists, for Graphviz\n" AS_REPORT_HELP
+
+#define SYNTAX_show_pic_verify "show pic verify" AS_REPORT
+#define HELP_show_pic_verify \
+	SHOW_PIC_HELP "Compare the chain, the RIB and the kernel\n" AS_REPORT_HELP
+
+#define SYNTAX_clear_pic_resync "clear pic resync" IN_VRF
+#define HELP_clear_pic_resync \
+	CLEAR_STR PIC_HELP \
+		"Mend what differs between the chain, the RIB and the kernel\n" IN_VRF_HELP
+
+#define SYNTAX_clear_pic_events "clear pic events" IN_VRF
+#define HELP_clear_pic_events CLEAR_STR PIC_HELP "Forget recent repairs\n" IN_VRF_HELP
+
+#define SYNTAX_debug_zebra_pic "[no] debug zebra pic"
+#define HELP_debug_zebra_pic NO_STR DEBUG_STR "Zebra configuration\n" PIC_HELP
+
+#define SYNTAX_pic_disable "[no] pic disable"
+#define HELP_pic_disable NO_STR PIC_HELP "Hand all routes back to zebra\n"
+
+#define SYNTAX_show_pic_backup "show pic backup" ANY_PREFIX AS_REPORT
+#define HELP_show_pic_backup \
+	SHOW_PIC_HELP \
+		"The backups that BGP chose for a prefix, or why it has none\n" ANY_PREFIX_HELP \
+			AS_REPORT_HELP
+
+#define SYNTAX_bgp_additional_paths_install \
+	"[no] bgp additional-paths install [route-map RMAP_NAME]"
+#define HELP_bgp_additional_paths_install \
+	NO_STR BGP_STR \
+		"Paths besides the best\nInstall backup paths\nOnly those that a route map permits\nIts name\n"
+
+/* Each takes a macro of a node and a command. */
+#define ZEBRA_COMMANDS(EACH) \
+	EACH(VIEW_NODE, show_pic_summary) \
+	EACH(VIEW_NODE, show_pic_route) \
+	EACH(VIEW_NODE, show_pic_pathlist) \
+	EACH(VIEW_NODE, show_pic_nexthop) \
+	EACH(VIEW_NODE, show_pic_unprotected) \
+	EACH(VIEW_NODE, show_pic_what_if) \
+	EACH(VIEW_NODE, show_pic_events) \
+	EACH(VIEW_NODE, show_pic_graph) \
+	EACH(ENABLE_NODE, show_pic_verify) \
+	EACH(ENABLE_NODE, clear_pic_resync) \
+	EACH(ENABLE_NODE, clear_pic_events) \
+	EACH(ENABLE_NODE, debug_zebra_pic) \
+	EACH(CONFIG_NODE, debug_zebra_pic) \
+	EACH(CONFIG_NODE, pic_disable)
+
+#define BGPD_COMMANDS(EACH) \
+	EACH(VIEW_NODE, show_pic_backup) \
+	EACH(BGP_NODE, bgp_additional_paths_install)
+
+/* For the daemons. */
+#define PIC_COMMAND(name) DEFUN(name, name##_cmd, SYNTAX_##name, HELP_##name)
+#define PIC_INSTALL(node, name) install_element(node, &name##_cmd);
+
+#endif

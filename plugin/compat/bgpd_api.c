@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "bgpd_api.h"
+
+#include "bgpd/bgp_label.h"
+
+#if PIC_FRR_VERSION >= 1003
+
+bool compat_is_established(const struct peer *peer)
+{
+	return peer_established(peer->connection);
+}
+
+const union sockunion *compat_remote_address(const struct peer *peer)
+{
+	return peer->connection->su_remote;
+}
+
+bool compat_prefers_global(const struct attr *attr)
+{
+	return CHECK_FLAG(attr->nh_flags, BGP_ATTR_NH_MP_PREFER_GLOBAL);
+}
+
+bool compat_has_label(const struct bgp_path_info *path)
+{
+	return bgp_path_info_has_valid_label(path);
+}
+
+bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
+		      struct bgp_path_info *old, bool *are_equal)
+{
+	char prefix[PREFIX2STR_BUFFER] = "";
+	enum bgp_path_selection_reason reason;
+	int equal,
+		wins = bgp_path_info_cmp(bgp, new, old, &equal, &bgp->maxpaths[afi][SAFI_UNICAST],
+					 false, prefix, afi, SAFI_UNICAST, &reason);
+
+	*are_equal = equal;
+	return wins;
+}
+
+/* The work is the meta queue, of which bgpd takes one destination at a time. */
+void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest))
+{
+	struct meta_queue *queue = work;
+
+	for (unsigned int i = 0; i < META_QUEUE_EOIU_MARKER; i++) {
+		if (!STAILQ_EMPTY(queue->subq[i])) {
+			function(STAILQ_FIRST(queue->subq[i]));
+			return;
+		}
+	}
+}
+
+#else
+
+bool compat_is_established(const struct peer *peer)
+{
+	return peer->status == Established;
+}
+
+const union sockunion *compat_remote_address(const struct peer *peer)
+{
+	return peer->su_remote;
+}
+
+bool compat_prefers_global(const struct attr *attr)
+{
+	return attr->mp_nexthop_prefer_global;
+}
+
+bool compat_has_label(const struct bgp_path_info *path)
+{
+	return path->extra && bgp_is_valid_label(&path->extra->label[0]);
+}
+
+static uint32_t originator_of(const struct bgp_path_info *path)
+{
+	bool is_reflected = CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID));
+
+	return ntohl(is_reflected ? path->attr->originator_id.s_addr
+				  : path->peer->remote_id.s_addr);
+}
+
+static int cluster_length_of(const struct bgp_path_info *path)
+{
+	return BGP_CLUSTER_LIST_LENGTH(path->attr);
+}
+
+/* Steps f and g of RFC 4271, section 9.1.2.2, with RFC 4456's between them. */
+static bool wins_tie(const struct bgp_path_info *new, const struct bgp_path_info *old)
+{
+	if (originator_of(new) != originator_of(old))
+		return originator_of(new) < originator_of(old);
+	if (cluster_length_of(new) != cluster_length_of(old))
+		return cluster_length_of(new) < cluster_length_of(old);
+	if (CHECK_FLAG(new->flags | old->flags, BGP_PATH_STALE))
+		return CHECK_FLAG(old->flags, BGP_PATH_STALE);
+	return new->peer->su_remote &&
+	       (!old->peer->su_remote ||
+		sockunion_cmp(new->peer->su_remote, old->peer->su_remote) < 0);
+}
+
+/*
+ * This bgpd exports its comparison only in a form that breaks no tie between
+ * multipaths, and that acts as if "equal-cluster-length" were configured.
+ */
+bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
+		      struct bgp_path_info *old, bool *are_equal)
+{
+	struct bgp_path_info paths[] = {*new, *old};
+	struct attr attrs[] = {*new->attr, *old->attr};
+	char prefix[PREFIX2STR_BUFFER] = "";
+	enum bgp_path_selection_reason reason;
+	int order;
+
+	for (unsigned int i = 0; i < array_size(paths); i++) {
+		if (!bgp->maxpaths[afi][SAFI_UNICAST].same_clusterlen)
+			UNSET_FLAG(attrs[i].flag, ATTR_FLAG_BIT(BGP_ATTR_CLUSTER_LIST));
+		paths[i].attr = &attrs[i];
+	}
+	order = bgp_path_info_cmp_compatible(bgp, &paths[0], &paths[1], prefix, afi, SAFI_UNICAST,
+					     &reason);
+	*are_equal = order == 0;
+	if (order == 0 || reason == bgp_path_selection_neighbor_ip)
+		return wins_tie(new, old);
+	return order < 0;
+}
+
+/* How an item of bgpd's work queue begins; bgp_route.c keeps the type to itself. */
+struct process_item {
+	struct bgp *bgp;
+	STAILQ_HEAD(, bgp_dest) destinations;
+};
+
+void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest))
+{
+	struct process_item *item = work;
+	struct bgp_dest *dest;
+
+	STAILQ_FOREACH (dest, &item->destinations, pq)
+		function(dest);
+}
+
+#endif

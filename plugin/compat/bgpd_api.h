@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * bgpd's headers, and what differs in them between versions. Main thread only.
+ */
+#ifndef PIC_COMPAT_BGPD_API_H
+#define PIC_COMPAT_BGPD_API_H
+
+#include "compat/frr.h"
+
+#include "lib/routemap.h"
+#include "lib/workqueue.h"
+
+#include "bgpd/bgpd.h"
+
+#include "bgpd/bgp_aspath.h"
+#include "bgpd/bgp_attr.h"
+#include "bgpd/bgp_fsm.h"
+#include "bgpd/bgp_mpath.h"
+#include "bgpd/bgp_nexthop.h"
+#include "bgpd/bgp_route.h"
+#include "bgpd/bgp_table.h"
+
+bool compat_is_established(const struct peer *peer);
+const union sockunion *compat_remote_address(const struct peer *peer);
+bool compat_prefers_global(const struct attr *attr);
+bool compat_has_label(const struct bgp_path_info *path);
+
+/* bgpd's own comparison: whether "new" wins, and whether the two are multipath. */
+bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
+		      struct bgp_path_info *old, bool *are_equal);
+
+/* Calls a function for the destinations that bgpd will select for, given this work. */
+void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest));
+
+#endif

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * What a daemon loads for -M. A module built for another FRR may not even link,
+ * and a daemon whose module fails does not start. So this small one, which uses
+ * only what all versions share, compares versions and then loads the real one.
+ */
+#include "compat/frr.h"
+
+#include <dlfcn.h>
+#include <libgen.h>
+#include <link.h>
+
+#include "lib/module.h"
+
+#ifndef PIC_BUILT_FOR
+#define PIC_BUILT_FOR FRR_VERSION
+#endif
+
+#define ALIGN_NOTE(size) (((size) + 3) & ~3U)
+
+static char complaint[512];
+static char build_id[128];
+
+static int log_complaint(struct event_loop *loop)
+{
+	zlog_err("%s", complaint);
+	return 0;
+}
+
+/* The daemon runs on as stock. Its log is not configured yet. */
+static int refuse(const char *reason, const char *detail)
+{
+	snprintf(complaint, sizeof(complaint), "frr-pic is not loaded: %s%s", reason, detail);
+	fprintf(stderr, "%s\n", complaint);
+	hook_register(frr_config_post, log_complaint);
+	return 0;
+}
+
+/* The first object is the daemon itself. */
+static int read_build_id(struct dl_phdr_info *object, size_t size, void *arg)
+{
+	for (const ElfW(Phdr) *part = object->dlpi_phdr;
+	     part < object->dlpi_phdr + object->dlpi_phnum; part++) {
+		/* NOLINTNEXTLINE(performance-no-int-to-ptr): ELF gives addresses as numbers. */
+		const uint8_t *at = (const uint8_t *)(object->dlpi_addr + part->p_vaddr),
+			      *end = at + part->p_memsz;
+
+		while (part->p_type == PT_NOTE && at + sizeof(ElfW(Nhdr)) <= end) {
+			const ElfW(Nhdr) *note = (const void *)at;
+			const uint8_t *id = at + sizeof(*note) + ALIGN_NOTE(note->n_namesz);
+
+			for (size_t i = 0; note->n_type == NT_GNU_BUILD_ID && i < note->n_descsz &&
+					   2 * i + 2 < sizeof(build_id);
+			     i++)
+				snprintf(build_id + 2 * i, 3, "%02x", id[i]);
+			at = id + ALIGN_NOTE(note->n_descsz);
+		}
+	}
+	return 1;
+}
+
+static int load(void)
+{
+	/* The first module is the daemon itself. */
+	const char *running = frrmod_list->info->version;
+	char self[PATH_MAX], path[PATH_MAX];
+	int (*start)(void) = NULL;
+	void *module;
+	Dl_info info;
+
+	if (!strmatch(running, PIC_BUILT_FOR))
+		return refuse("it was built for FRR " PIC_BUILT_FOR ", but this is FRR ", running);
+	/* A distribution's update keeps the version, and may still change a structure. */
+	dl_iterate_phdr(read_build_id, NULL);
+	if (PIC_BUILD_ID[0] && !strmatch(build_id, PIC_BUILD_ID))
+		return refuse("it was built for FRR " PIC_BUILT_FOR " build " PIC_BUILD_ID
+			      ", but this is FRR " PIC_BUILT_FOR " build ",
+			      build_id);
+	if (!dladdr(complaint, &info))
+		return refuse("it cannot find its own file", "");
+
+	strlcpy(self, info.dli_fname, sizeof(self));
+	snprintf(path, sizeof(path), "%s/" PIC_REAL_MODULE, dirname(self));
+	module = dlopen(path, RTLD_NOW);
+	if (module)
+		start = dlsym(module, "pic_module_start");
+	return start ? start() : refuse("", dlerror());
+}
+
+FRR_MODULE_SETUP(.name = PIC_MODULE_NAME, .version = PIC_VERSION,
+		 .description = "BGP Prefix Independent Convergence", .init = load);

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * zebra's headers, and what differs in them between versions.
+ */
+#ifndef PIC_COMPAT_ZEBRA_API_H
+#define PIC_COMPAT_ZEBRA_API_H
+
+#include "compat/frr.h"
+
+#include "zebra/debug.h"
+#include "zebra/rib.h"
+#include "zebra/rt.h"
+#include "zebra/rt_netlink.h"
+#include "zebra/zebra_dplane.h"
+#include "zebra/zebra_nhg.h"
+#include "zebra/zebra_ns.h"
+#include "zebra/zebra_rnh.h"
+#include "zebra/zebra_router.h"
+#include "zebra/zebra_vrf.h"
+
+/* No header declares these. The first is zebra's -r option. */
+extern int retain_mode;
+extern struct zebra_privs_t zserv_privs;
+
+#if PIC_FRR_VERSION >= 805
+typedef struct dplane_ctx_list_head compat_ctx_list;
+#define compat_ctx_list_init dplane_ctx_q_init
+#else
+typedef struct dplane_ctx_q compat_ctx_list;
+#define compat_ctx_list_init TAILQ_INIT
+#endif
+
+/* The message that zebra would send for a route. 0 if it does not fit. */
+static inline ssize_t compat_encode_route(struct zebra_dplane_ctx *ctx, void *buffer, size_t size)
+{
+#if PIC_FRR_VERSION >= 900
+	return netlink_route_multipath_msg_encode(RTM_NEWROUTE, ctx, buffer, size, false, false,
+						  false);
+#else
+	return netlink_route_multipath_msg_encode(RTM_NEWROUTE, ctx, buffer, size, false, false);
+#endif
+}
+
+#endif

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "inspect.h"
+
+#include <errno.h>
+#include <linux/rtnetlink.h>
+#include <string.h>
+
+#include "audit.h"
+#include "group.h"
+
+const struct fib_group *fib_group_next(const struct pic_pathlist *pathlist,
+				       const struct fib_group *group)
+{
+	return group ? group->sibling : pathlist->data;
+}
+
+void fib_group_describe(const struct fib_group *group, struct fib_group_info *info)
+{
+	info->id = group->object.id;
+	info->family = group->key.anchor.addr.family;
+	info->routes = group->routes;
+	info->buckets = group->buckets;
+	info->count = group->count;
+	for (unsigned int i = 0; i < group->count; i++) {
+		const struct slot *slot = &group->slots[i];
+
+		info->members[i] = (struct fib_member_info){
+			.id = slot->member->object.id,
+			.adjacency = slot->member->key.adjacency,
+			.weight = slot->weight,
+			.active = group_slot_is_active(group, slot),
+			.fallback = slot->member->key.role == MEMBER_FALLBACK,
+		};
+	}
+}
+
+int fib_check_nexthops(struct fib *fib, fib_finding_fn *found, void *arg)
+{
+	int error;
+
+	/* What the kernel has announced is no finding. */
+	fib_read_events(fib);
+	fib->found = found;
+	fib->found_arg = arg;
+	error = audit_nexthops(fib);
+	fib->found = NULL;
+	fib_repair(fib);
+	return error;
+}
+
+struct reader {
+	fib_route_fn *found;
+	void *arg;
+};
+
+static void take_route(const struct nlmsghdr *message, void *arg)
+{
+	const struct reader *reader = arg;
+	struct fib_kernel_route route;
+
+	if (message_parse_route(message, &route))
+		reader->found(&route, reader->arg);
+}
+
+int fib_read_routes(struct fib *fib, fib_route_fn *found, void *arg)
+{
+	struct reader reader = {found, arg};
+	int error = 0;
+
+	if (!fib->is_reading_routes) {
+		struct nlmsghdr *request = netlink_begin(&fib->routes, RTM_GETROUTE, NLM_F_DUMP);
+
+		mnl_nlmsg_put_extra_header(request, sizeof(struct rtmsg));
+		error = netlink_send_question(&fib->routes, request);
+	}
+	if (!error)
+		error = netlink_read_answer(&fib->routes, take_route, &reader);
+	fib->is_reading_routes = error == EINPROGRESS;
+	return error;
+}
+
+bool fib_route_matches(const struct fib_route *route, const struct fib_kernel_route *found)
+{
+	return route->group->object.id == found->nexthop_id &&
+	       !memcmp(fib_route_attrs(route), &found->attrs, sizeof(found->attrs));
+}
+
+void fib_delete_route(struct fib *fib, const struct fib_kernel_route *found)
+{
+	struct nlmsghdr *request = netlink_begin(&fib->writer, RTM_DELROUTE, 0);
+
+	message_put_route(request, found);
+	netlink_queue(&fib->writer, request, NULL);
+	netlink_flush(&fib->writer);
+	fib->stats.route_writes++;
+}

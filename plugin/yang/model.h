@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Checks settings against frr-pic.yang, which is built into the modules. It has
+ * a libyang context of its own: adding a model to FRR's would recompile that
+ * under the daemon's running configuration. Main thread only.
+ */
+#ifndef PIC_YANG_MODEL_H
+#define PIC_YANG_MODEL_H
+
+#include "compat/frr.h"
+
+/* "leaf" is a path below "settings". On a refusal the operator is told why. */
+bool model_accepts(struct vty *vty, const char *leaf, const char *value);
+
+static inline bool model_accepts_flag(struct vty *vty, const char *leaf, bool value)
+{
+	return model_accepts(vty, leaf, value ? "true" : "false");
+}
+
+#endif

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "report.h"
+
+#include "commands.h"
+#include "common/syntax.h"
+#include "history.h"
+#include "mirror.h"
+#include "settings.h"
+#include "text.h"
+#include "yang/model.h"
+
+/* The printer of the command in hand. */
+static text_fn *print_vrf;
+
+static void print_vrfs(struct vty *vty, json_object *report)
+{
+	bool are_several = get_item(report, "vrfs", 1);
+	json_object *vrf;
+
+	FOR_EACH_ITEM (vrf, report, "vrfs") {
+		/* A graph names its VRF itself. */
+		if (are_several && print_vrf != text_graph)
+			vty_out(vty, "%sVRF %s:\n", vrf_at ? "\n" : "", get_text(vrf, "vrf"));
+		print_vrf(vty, vrf);
+	}
+}
+
+/* Answers a command for the VRFs that it names. */
+static int answer(struct vty *vty, int argc, struct cmd_token **argv, const struct subject *subject,
+		  report_fn *fill, text_fn *print)
+{
+	const char *name = argument_after(argc, argv, "vrf");
+	json_object *report = json_object_new_object();
+	bool has_interface = false;
+	struct domain *domain;
+
+	mirror_refresh();
+	if (!name)
+		name = VRF_DEFAULT_NAME;
+	FOR_EACH_DOMAIN (domain) {
+		json_object *vrf;
+
+		if (!domain->fib || (!strmatch(name, "all") && !strmatch(name, domain->name)))
+			continue;
+		has_interface |= subject && subject->interface &&
+				 ifname2ifindex(subject->interface, domain->vrf);
+		vrf = put_item(report, "vrfs");
+		json_object_string_add(vrf, "vrf", domain->name);
+		fill(domain, subject, vrf);
+	}
+
+	if (!get(report, "vrfs")) {
+		json_object_put(report);
+		return output_error(vty, argc, argv,
+				    vrf_lookup_by_name(name) ? "PIC takes no routes in VRF"
+							     : "No such VRF",
+				    name);
+	}
+	if (subject && subject->interface && !has_interface) {
+		json_object_put(report);
+		return output_error(vty, argc, argv, "No such interface", subject->interface);
+	}
+	print_vrf = print;
+	return output_report(vty, argc, argv, report, print_vrfs);
+}
+
+PIC_COMMAND(show_pic_summary)
+{
+	return answer(vty, argc, argv, NULL, report_summary, text_summary);
+}
+
+PIC_COMMAND(show_pic_route)
+{
+	const char *text = argument_after(argc, argv, "route");
+	struct subject subject = {.is_exact = strchr(text, '/')};
+
+	if (!pic_prefix_parse(text, &subject.prefix))
+		return output_error(vty, argc, argv, "Malformed prefix", text);
+	return answer(vty, argc, argv, &subject, report_route, text_route);
+}
+
+PIC_COMMAND(show_pic_pathlist)
+{
+	return answer(vty, argc, argv, NULL, report_pathlists, text_pathlists);
+}
+
+PIC_COMMAND(show_pic_nexthop)
+{
+	return answer(vty, argc, argv, NULL, report_nexthops, text_nexthops);
+}
+
+PIC_COMMAND(show_pic_unprotected)
+{
+	return answer(vty, argc, argv, NULL, report_unprotected, text_unprotected);
+}
+
+PIC_COMMAND(show_pic_what_if)
+{
+	struct subject subject = {.interface = argument_after(argc, argv, "interface")};
+	const char *text = argument_after(argc, argv, "nexthop");
+
+	if (text && !pic_prefix_parse(text, &subject.prefix))
+		return output_error(vty, argc, argv, "Malformed address", text);
+	return answer(vty, argc, argv, &subject, report_what_if, text_what_if);
+}
+
+PIC_COMMAND(show_pic_graph)
+{
+	return answer(vty, argc, argv, NULL, report_pathlists, text_graph);
+}
+
+PIC_COMMAND(show_pic_verify)
+{
+	return answer(vty, argc, argv, &(struct subject){.mend = false}, report_verify,
+		      text_verify);
+}
+
+PIC_COMMAND(clear_pic_resync)
+{
+	return answer(vty, argc, argv, &(struct subject){.mend = true}, report_verify, text_resync);
+}
+
+struct history_request {
+	struct history *history;
+	json_object *report;
+};
+
+static void copy_history(void *arg)
+{
+	const struct history_request *request = arg;
+
+	history_report(request->history, request->report);
+}
+
+static void report_events(struct domain *domain, const struct subject *subject, json_object *report)
+{
+	owner_call(copy_history, &(struct history_request){domain->history, report});
+}
+
+PIC_COMMAND(show_pic_events)
+{
+	return answer(vty, argc, argv, NULL, report_events, text_events);
+}
+
+static void clear_history(void *history)
+{
+	history_clear(history);
+}
+
+static void clear_events(struct domain *domain, const struct subject *subject, json_object *report)
+{
+	owner_call(clear_history, domain->history);
+}
+
+static void print_nothing(struct vty *vty, json_object *report)
+{
+}
+
+PIC_COMMAND(clear_pic_events)
+{
+	return answer(vty, argc, argv, NULL, clear_events, print_nothing);
+}
+
+static bool is_negated(struct cmd_token **argv)
+{
+	return strmatch(argv[0]->text, "no");
+}
+
+PIC_COMMAND(debug_zebra_pic)
+{
+	struct settings wanted = settings;
+
+	wanted.debug = !is_negated(argv);
+	if (vty->node == CONFIG_NODE)
+		wanted.debug_configured = wanted.debug;
+	if (!model_accepts_flag(vty, "debug", wanted.debug))
+		return CMD_WARNING_CONFIG_FAILED;
+	settings_change(&wanted);
+	return CMD_SUCCESS;
+}
+
+PIC_COMMAND(pic_disable)
+{
+	struct settings wanted = settings;
+
+	wanted.disabled = !is_negated(argv);
+	if (!model_accepts_flag(vty, "disable", wanted.disabled))
+		return CMD_WARNING_CONFIG_FAILED;
+	settings_change(&wanted);
+	return CMD_SUCCESS;
+}
+
+static int write_config(struct vty *vty)
+{
+	if (settings.debug_configured)
+		vty_out(vty, "debug zebra pic\n");
+	if (settings.disabled)
+		vty_out(vty, "pic disable\n");
+	return settings.debug_configured || settings.disabled;
+}
+
+static int show_debugging(struct vty *vty)
+{
+	if (settings.debug)
+		vty_out(vty, "  Zebra PIC debugging is on\n");
+	return 0;
+}
+
+void commands_init(void)
+{
+	/* Only a node can write configuration. zebra has no use for this one. */
+	static struct cmd_node node = {
+		.name = "pic", .node = BMP_NODE, .prompt = "", .config_write = write_config};
+
+	install_node(&node);
+	ZEBRA_COMMANDS(PIC_INSTALL)
+	hook_register(zebra_debug_show_debugging, show_debugging);
+}

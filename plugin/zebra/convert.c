@@ -1,0 +1,294 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "convert.h"
+
+#include "lib/mpls.h"
+
+#include "common/address.h"
+#include "common/channel.h"
+
+/* The kernel's number for the protocols whose routes we take; else 0. */
+static uint8_t protocol_of(int type)
+{
+	switch (type) {
+	case ZEBRA_ROUTE_BGP:
+		return RTPROT_BGP;
+	case ZEBRA_ROUTE_OSPF:
+	case ZEBRA_ROUTE_OSPF6:
+		return RTPROT_OSPF;
+	case ZEBRA_ROUTE_ISIS:
+		return RTPROT_ISIS;
+	case ZEBRA_ROUTE_STATIC:
+		return RTPROT_ZSTATIC;
+	default:
+		return 0;
+	}
+}
+
+void paths_add(struct paths *paths, const struct pic_path_spec *spec)
+{
+	for (unsigned int i = 0; i < paths->count; i++)
+		if (!memcmp(&paths->specs[i].nexthop, &spec->nexthop, sizeof(spec->nexthop)))
+			return;
+	if (paths->count < PIC_MAX_PATHS)
+		paths->specs[paths->count++] = *spec;
+}
+
+static int compare_specs(const void *a, const void *b)
+{
+	const struct pic_path_spec *left = a, *right = b;
+	int order;
+
+	if (left->backup != right->backup)
+		return left->backup - right->backup;
+	order = memcmp(&left->nexthop.addr, &right->nexthop.addr, sizeof(left->nexthop.addr));
+	return order ? order : memcmp(left, right, sizeof(*left));
+}
+
+void paths_sort(struct paths *paths)
+{
+	qsort(paths->specs, paths->count, sizeof(paths->specs[0]), compare_specs);
+}
+
+void paths_make_opaque(struct paths *paths, uint8_t source)
+{
+	paths->specs[0] = (struct pic_path_spec){.nexthop = {.kind = PIC_OPAQUE, .source = source},
+						 .weight = 1};
+	paths->count = 1;
+}
+
+static struct pic_addr gateway_of(const struct nexthop *nexthop)
+{
+	switch (nexthop->type) {
+	case NEXTHOP_TYPE_IPV4:
+	case NEXTHOP_TYPE_IPV4_IFINDEX:
+		return pic_addr_make(PIC_IPV4, &nexthop->gate.ipv4);
+	case NEXTHOP_TYPE_IPV6:
+	case NEXTHOP_TYPE_IPV6_IFINDEX:
+		return nexthop_from_in6(&nexthop->gate.ipv6);
+	default:
+		return (struct pic_addr){0};
+	}
+}
+
+static bool is_active(const struct nexthop *nexthop)
+{
+	return CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ACTIVE) &&
+	       (!nexthop->rparent || CHECK_FLAG(nexthop->rparent->flags, NEXTHOP_FLAG_ACTIVE));
+}
+
+static bool is_recursive(const struct nexthop *nexthop)
+{
+	return CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) && nexthop->resolved;
+}
+
+static bool is_encapsulated(const struct nexthop *nexthop)
+{
+	for (unsigned int i = 0; nexthop->nh_label && i < nexthop->nh_label->num_labels; i++)
+		if (nexthop->nh_label->label[i] != MPLS_LABEL_IMPLICIT_NULL)
+			return true;
+	return nexthop->nh_srv6 || nexthop->srte_color ||
+	       CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_EVPN);
+}
+
+static enum reason judge_nexthop(const struct domain *domain, const struct nexthop *nexthop,
+				 uint8_t family)
+{
+	bool has_interface = nexthop->type == NEXTHOP_TYPE_IPV4_IFINDEX ||
+			     nexthop->type == NEXTHOP_TYPE_IPV6_IFINDEX;
+
+	if (is_encapsulated(nexthop))
+		return REASON_ENCAPSULATION;
+	if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE)
+		return REASON_TAKEN;
+	if (nexthop->vrf_id != domain->vrf)
+		return REASON_VRF;
+	/* The chain cannot confine a recursive next hop to one interface. */
+	if (is_recursive(nexthop))
+		return has_interface ? REASON_NEXTHOP : REASON_TAKEN;
+	if (!nexthop->ifindex || (family == PIC_IPV6 && gateway_of(nexthop).family == PIC_IPV4))
+		return REASON_NEXTHOP;
+	return REASON_TAKEN;
+}
+
+static struct pic_path_spec spec_of(const struct domain *domain, const struct nexthop *nexthop,
+				    int type)
+{
+	struct pic_path_spec spec = {.nexthop = {.table = domain->main_table->id,
+						 .addr = gateway_of(nexthop),
+						 .source = protocol_of(type)}};
+	/* zebra installs the weight of what a next hop resolved to. */
+	uint8_t weight = is_recursive(nexthop) ? nexthop->resolved->weight : nexthop->weight;
+
+	spec.weight = weight ? weight : 1;
+	if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE) {
+		spec.nexthop.kind = PIC_DISCARD;
+	} else if (is_recursive(nexthop)) {
+		spec.nexthop.kind = PIC_RECURSIVE;
+	} else {
+		spec.nexthop.kind = PIC_ATTACHED;
+		spec.nexthop.ifindex = nexthop->ifindex;
+		/* What resolves through a bare interface lies in none of its subnets. */
+		spec.nexthop.onlink =
+			CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ONLINK) ||
+			(nexthop->type == NEXTHOP_TYPE_IFINDEX && type != ZEBRA_ROUTE_CONNECT);
+	}
+	return spec;
+}
+
+/* A recursive next hop has none of its own: it inherits them through the chain. */
+static void add_igp_backups(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
+			    const struct nexthop *primary, struct paths *paths)
+{
+	uint8_t family = family_from_af(dplane_ctx_get_dest(ctx)->family);
+
+	if (!CHECK_FLAG(primary->flags, NEXTHOP_FLAG_HAS_BACKUP) || is_recursive(primary))
+		return;
+	for (unsigned int i = 0; i < primary->backup_num; i++) {
+		const struct nexthop *backup = dplane_ctx_get_backup_ng(ctx)->nexthop;
+		struct pic_path_spec spec;
+
+		for (unsigned int at = 0; backup && at < primary->backup_idx[i]; at++)
+			backup = backup->next;
+		if (!backup || !is_active(backup) ||
+		    judge_nexthop(domain, backup, family) != REASON_TAKEN)
+			continue;
+		spec = spec_of(domain, backup, dplane_ctx_get_type(ctx));
+		spec.backup = true;
+		spec.weight = 1;
+		paths_add(paths, &spec);
+	}
+}
+
+/* Fills in the paths, unless they are beyond the chain. */
+static enum reason convert_paths(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
+				 struct paths *paths)
+{
+	uint8_t family = family_from_af(dplane_ctx_get_dest(ctx)->family);
+	const struct nexthop_group *nexthops = dplane_ctx_get_ng(ctx);
+	const struct nexthop *nexthop;
+	bool forwards = false;
+
+	for (ALL_NEXTHOPS_PTR(nexthops, nexthop)) {
+		enum reason reason =
+			is_active(nexthop) ? judge_nexthop(domain, nexthop, family) : REASON_TAKEN;
+
+		if (reason != REASON_TAKEN)
+			return reason;
+		forwards |= is_active(nexthop) && !is_recursive(nexthop) &&
+			    nexthop->type != NEXTHOP_TYPE_BLACKHOLE;
+	}
+	for (nexthop = nexthops->nexthop; nexthop; nexthop = nexthop->next) {
+		struct pic_path_spec spec = spec_of(domain, nexthop, dplane_ctx_get_type(ctx));
+
+		if (is_active(nexthop))
+			paths_add(paths, &spec);
+	}
+	if (!paths->count)
+		return REASON_NEXTHOP;
+	/* A route that resolves to blackholes only is one, for those under it too. */
+	if (!forwards) {
+		paths_make_opaque(paths, paths->specs[0].nexthop.source);
+		paths->specs[0].nexthop.kind = PIC_DISCARD;
+		return REASON_BLACKHOLE;
+	}
+	if (paths->count == 1)
+		paths->specs[0].weight = 1;
+	for (nexthop = nexthops->nexthop; nexthop; nexthop = nexthop->next)
+		if (is_active(nexthop))
+			add_igp_backups(domain, ctx, nexthop, paths);
+	return REASON_TAKEN;
+}
+
+static uint32_t tag_of(const struct nexthop_group *nexthops)
+{
+	struct pic_addr addrs[PIC_MAX_PATHS];
+	unsigned int count = 0;
+
+	for (const struct nexthop *nexthop = nexthops->nexthop; nexthop && count < PIC_MAX_PATHS;
+	     nexthop = nexthop->next)
+		addrs[count++] = gateway_of(nexthop);
+	return channel_tag(addrs, count);
+}
+
+static struct pic_addr source_of(const struct nexthop_group *nexthops, uint8_t family)
+{
+	const struct pic_addr unset = {.family = family};
+	const struct nexthop *nexthop;
+
+	for (ALL_NEXTHOPS_PTR(nexthops, nexthop)) {
+		struct pic_addr source = pic_addr_make(family, &nexthop->rmap_src);
+
+		if (pic_addr_equal(&source, &unset))
+			source = pic_addr_make(family, &nexthop->src);
+		if (!pic_addr_equal(&source, &unset))
+			return source;
+	}
+	return (struct pic_addr){0};
+}
+
+static struct fib_attrs attrs_of(const struct zebra_dplane_ctx *ctx)
+{
+	uint32_t mtu = dplane_ctx_get_mtu(ctx), nexthop_mtu = dplane_ctx_get_nh_mtu(ctx);
+
+	return (struct fib_attrs){
+		.mtu = !mtu || (nexthop_mtu && nexthop_mtu < mtu) ? nexthop_mtu : mtu,
+		.source = source_of(dplane_ctx_get_ng(ctx),
+				    family_from_af(dplane_ctx_get_dest(ctx)->family)),
+		.protocol = protocol_of(dplane_ctx_get_type(ctx)),
+	};
+}
+
+static enum reason judge_route(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
+			       struct paths *paths)
+{
+	uint32_t group = dplane_ctx_get_nhg_id(ctx);
+	int type = dplane_ctx_get_type(ctx);
+	enum reason reason;
+
+	if (dplane_ctx_get_vrf(ctx) != domain->vrf)
+		return RSYSTEM_ROUTE(type) ? REASON_SYSTEM : REASON_VRF;
+	/* These change with no word about the routes that use them. */
+	if (fib_retains_id(domain->fib, group))
+		return REASON_RETAINED;
+	if (group >= ZEBRA_NHG_PROTO_LOWER)
+		return RSYSTEM_ROUTE(type) ? REASON_SYSTEM : REASON_PROTOCOL_GROUP;
+
+	reason = convert_paths(domain, ctx, paths);
+	if (RSYSTEM_ROUTE(type))
+		return REASON_SYSTEM;
+	return protocol_of(type) ? reason : REASON_PROTOCOL;
+}
+
+void convert_route(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
+		   struct converted *route)
+{
+	route->paths.count = 0;
+	route->reason = judge_route(domain, ctx, &route->paths);
+	route->primaries = tag_of(dplane_ctx_get_ng(ctx));
+	route->attrs = attrs_of(ctx);
+	if (!route->paths.count)
+		paths_make_opaque(&route->paths, route->attrs.protocol);
+}
+
+bool convert_agrees(const struct nexthop_group *nexthops, const struct pic_adjacency *adjacencies,
+		    unsigned int count)
+{
+	bool seen[PIC_MAX_PATHS] = {false};
+	const struct nexthop *nexthop;
+
+	for (ALL_NEXTHOPS_PTR(nexthops, nexthop)) {
+		struct pic_addr gateway = gateway_of(nexthop);
+		bool found = false;
+
+		if (!is_active(nexthop) || is_recursive(nexthop) ||
+		    nexthop->type == NEXTHOP_TYPE_BLACKHOLE)
+			continue;
+		for (unsigned int i = 0; i < count; i++)
+			if (adjacencies[i].ifindex == (uint32_t)nexthop->ifindex &&
+			    pic_addr_equal(&adjacencies[i].gateway, &gateway))
+				found = seen[i] = true;
+		if (!found)
+			return false;
+	}
+	return !memchr(seen, false, count);
+}

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The module's configuration. Only the owner thread changes it, while the main
+ * thread waits, so both may read it.
+ */
+#ifndef PIC_ZEBRA_SETTINGS_H
+#define PIC_ZEBRA_SETTINGS_H
+
+#include "compat/zebra_api.h"
+
+struct settings {
+	bool disabled;
+	/* "no zebra nexthop kernel enable" or "zebra nexthop proto only". */
+	bool objects_forbidden;
+	bool debug;
+	/* Given in configuration mode, so part of the configuration. */
+	bool debug_configured;
+};
+
+extern struct settings settings;
+
+#define pic_debug(format, ...) \
+	do { \
+		if (settings.debug) \
+			zlog_debug("PIC: " format, ##__VA_ARGS__); \
+	} while (0)
+
+static inline bool settings_allow_routes(void)
+{
+	return !settings.disabled && !settings.objects_forbidden;
+}
+
+/* Main thread. Routes change hands afterwards, if they have to. */
+void settings_change(const struct settings *wanted);
+
+#endif

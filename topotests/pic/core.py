@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""An IGP core with two egresses that speak iBGP to r1.
+
+             +- p1 -+
+             |      e1 -+
+    source - r1 - p2 -+  sink
+             |          |
+             +---- e2 --+
+
+Both egresses are at metric 20. The way to e1 over p2 costs 40.
+"""
+
+from typing import Any
+
+from pic import table
+from pic.bird import channel
+from pic.fed import RANGES, FedNetwork
+
+METRICS = {("r1", "p1"): 10, ("p1", "e1"): 10, ("r1", "p2"): 20, ("p2", "e1"): 20, ("r1", "e2"): 20}
+DAEMONS = {"ospf": ["ospfd", "ospf6d"], "isis": ["isisd"]}
+
+
+def igp_metric(igp: str, metric: int) -> list[str]:
+    if igp == "isis":
+        return [f"isis metric {metric}"]
+    return [f"ip ospf cost {metric}", f"ipv6 ospf6 cost {metric}"]
+
+
+def igp_config(igp: str, router_id: str, metrics: dict[str, int]) -> str:
+    """The IGP with every throttle at its least."""
+    if igp == "isis":
+        system = f"{int(router_id.split('.')[3]):04}"
+        router = f"""router isis core
+            is-type level-2-only
+            net 49.0001.0000.0000.{system}.00
+            lsp-gen-interval 1
+            spf-delay-ietf init-delay 0 short-delay 0 long-delay 0 holddown 0 time-to-learn 0
+            exit"""
+        member = "ip router isis core\nipv6 router isis core"
+        link = "isis network point-to-point\nisis hello-interval 1\nisis hello-multiplier 30"
+        loopback = "isis passive"
+    else:
+        router = f"""router ospf
+            ospf router-id {router_id}
+            timers throttle spf 0 0 0
+            timers throttle lsa all 0
+            timers lsa min-arrival 0
+            exit
+            router ospf6
+            ospf6 router-id {router_id}
+            timers throttle spf 0 0 0
+            timers lsa min-arrival 0
+            exit"""
+        member = "ip ospf area 0\nipv6 ospf6 area 0"
+        link = """ip ospf network point-to-point
+            ip ospf hello-interval 1
+            ip ospf retransmit-interval 2
+            ipv6 ospf6 network point-to-point
+            ipv6 ospf6 hello-interval 1
+            ipv6 ospf6 retransmit-interval 1"""
+        loopback = ""
+    lines = [router, "interface lo", member, loopback, "exit"]
+    for neighbour, metric in metrics.items():
+        lines += [f"interface to-{neighbour}", member, link, *igp_metric(igp, metric), "exit"]
+    return "\n".join(lines) + "\n"
+
+
+class Core(FedNetwork):
+    def __init__(self, igp: str, multipath: bool = True, **options: Any) -> None:
+        """Without multipath, e1 is preferred."""
+        super().__init__(**options)
+        self.igp, self.multipath = igp, multipath
+
+    def build(self) -> None:
+        self.add("p1")
+        self.add("p2")
+        for name in ("e1", "e2"):
+            self.add_exit(name)
+        for a, b in METRICS:
+            self.link(a, b)
+        self.restore_transit()
+        self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
+
+        for name in ("p1", "p2", "e1", "e2"):
+            self[name].start(DAEMONS[self.igp] + ["bfdd"], self._igp(name))
+        self.r1.start(DAEMONS[self.igp] + ["staticd", "bgpd", "bfdd"], self._igp("r1") + self._bgp(), self.pic)
+        for name, bird in self.birds.items():
+            preference = 200 if name == "e1" and not self.multipath else 100
+            options = f"default bgp_local_pref {preference};"
+            ipv6 = channel("ipv6") + channel("ipv4", "extended next hop;", f"where net ~ {table.IPV4_OVER_IPV6.range}")
+            ipv4 = channel("ipv4", export=f"where net ~ {table.IPV4.range}")
+            bird.session("four", self[name].loopback, 65000, self.r1.loopback, ipv4, options)
+            bird.session("six", self[name].loopback6, 65000, self.r1.loopback6, ipv6, options)
+
+    def restore_transit(self) -> None:
+        """The core routers have no BGP. Their routes go when their links do."""
+        for name in ("p1", "p2"):
+            self.route(name, "e1", *RANGES)
+
+    def _igp(self, name: str) -> str:
+        metrics = {b if a == name else a: metric for (a, b), metric in METRICS.items() if name in (a, b)}
+        return igp_config(self.igp, self[name].loopback, metrics)
+
+    def _bgp(self) -> str:
+        lines = ["router bgp 65000", f"bgp router-id {self.r1.loopback}"]
+        for group, source in (("four", self.r1.loopback), ("six", self.r1.loopback6)):
+            lines += [f"neighbor {group} peer-group", f"neighbor {group} remote-as 65000"]
+            lines += [f"neighbor {group} update-source {source}", f"neighbor {group} timers connect 1"]
+        lines += ["neighbor six capability extended-nexthop"]
+        for name in self.birds:
+            lines += [f"neighbor {self[name].loopback} peer-group four"]
+            lines += [f"neighbor {self[name].loopback6} peer-group six"]
+        lines += ["address-family ipv6 unicast", "neighbor six activate", "exit-address-family", "exit"]
+        return "\n".join(lines) + "\n"
+
+    def set_metric(self, near: str, far: str, metric: int) -> None:
+        """Works while the node's bgpd is stopped."""
+        for daemon, line in zip(DAEMONS[self.igp], igp_metric(self.igp, metric)):
+            self[near].configure_daemon(daemon, f"interface to-{far}", line)

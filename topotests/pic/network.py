@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Nodes and links, addressed by rule, with a source and a sink for traffic."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Iterable, Optional
+
+from pic import frr_library
+from pic.router import Router
+from pic.traffic import Report, Traffic
+from pic.wait import until
+
+
+class Network:
+    """Use it in a "with" block, which ends all that was started.
+
+    On node a, the link to node b is "to-b". Link n has 192.168.n.0/24 and
+    fd00:n::/64, in which its first node is host 1 and its second host 2.
+    """
+
+    def __init__(self) -> None:
+        self.directory = Path(tempfile.mkdtemp(prefix="frr-pic-"))
+        self.directory.chmod(0o755)
+        self.topology = frr_library.new_topology(self.directory)
+        self.nodes: dict[str, Router] = {}
+        self.ends: dict[tuple[str, str], tuple[int, int]] = {}
+        self.probed: list[str] = []
+        self.keep_logs = False
+
+    def __enter__(self) -> "Network":
+        try:
+            self.source, self.r1, self.sink = self.add("source"), self.add("r1"), self.add("sink")
+            self.link("source", "r1")
+            self.route("source", "r1", "0.0.0.0/0", "::/0")
+            self.build()
+        except BaseException:
+            self.keep_logs = True
+            self._close()
+            raise
+        return self
+
+    def __exit__(self, failure: Optional[type], *details: object) -> None:
+        try:
+            for node in self.nodes.values():
+                if node.has_pic and not failure:
+                    node.shut_down()
+        except BaseException as error:
+            failure = type(error)
+            raise
+        finally:
+            self.keep_logs |= failure is not None
+            self._close()
+
+    def _close(self) -> None:
+        for node in self.nodes.values():
+            node.kill_all()
+        self.topology.net.stop()
+        if self.keep_logs:
+            print(f"The logs are in {self.directory}")
+        else:
+            shutil.rmtree(self.directory, ignore_errors=True)
+
+    def build(self) -> None:
+        """A topology adds its nodes and starts them here."""
+
+    def __getitem__(self, name: str) -> Router:
+        return self.nodes[name]
+
+    def add(self, name: str) -> Router:
+        self.nodes[name] = Router(self.topology.add_router(name), len(self.nodes) + 1, self.directory / name)
+        return self.nodes[name]
+
+    def link(self, a: str, b: str, suffix: str = "") -> None:
+        """A suffix tells a further link between the same nodes apart."""
+        number = len(self.ends) // 2 + 1
+        self.topology.add_link(self[a].gear, self[b].gear, f"to-{b}{suffix}", f"to-{a}{suffix}")
+        for host, (near, far) in enumerate([(a, b + suffix), (b, a + suffix)], 1):
+            self.ends[near, far] = number, host
+            self[near].ip(
+                f"addr add {self.address(near, far)}/24 dev to-{far}",
+                f"addr add {self.address6(near, far)}/64 dev to-{far}",
+            )
+
+    def address(self, near: str, far: str) -> str:
+        return "192.168.{}.{}".format(*self.ends[near, far])
+
+    def address6(self, near: str, far: str) -> str:
+        return "fd00:{}::{}".format(*self.ends[near, far])
+
+    def route(self, near: str, far: str, *prefixes: str) -> None:
+        """Kernel routes, for the nodes that are not under test."""
+        gateways = {False: self.address(far, near), True: self.address6(far, near)}
+        self[near].ip(*(f"route replace {prefix} via {gateways[':' in prefix]}" for prefix in prefixes))
+
+    def cut(self, near: str, far: str) -> None:
+        """Takes the far end down, so that the near end loses carrier."""
+        self[far].ip(f"link set to-{near} down")
+        until(lambda: self[near].ip_json(f"link show to-{far}")[0]["operstate"] != "UP", "carrier loss")
+
+    def mend(self, near: str, far: str) -> None:
+        self[far].ip(f"link set to-{near} up")
+
+    def own(self, addresses: Iterable[str]) -> list[str]:
+        """Gives the sink these addresses."""
+        owned = list(addresses)
+        self.sink.ip(*(f"addr replace {address} dev lo" for address in owned))
+        return owned
+
+    def traffic(self, addresses: Iterable[str] = (), usec: int = 2000, seconds: int = 300) -> Traffic:
+        return Traffic(self.source, self.sink, list(addresses) or self.probed, usec, seconds * 1000000 // usec)
+
+    def burst(self, addresses: Iterable[str] = ()) -> Report:
+        return Traffic(self.source, self.sink, list(addresses) or self.probed, 1000, 5).run_to_end()
+
+    def check_delivery(self, *via: str, addresses: Iterable[str] = ()) -> bool:
+        """Every packet arrives now, from just these neighbours of the sink."""
+        report = self.burst(addresses)
+        assert report.lost == 0, f"lost {report.lost}; dark: {sorted(report.dark)}"
+        assert report.via == set(via), f"arrives from {report.via}"
+        return True
+
+    def wait_delivery(self, *via: str, addresses: Iterable[str] = (), seconds: float = 60) -> None:
+        until(lambda: self.check_delivery(*via, addresses=addresses), f"delivery through {via}", seconds)
+
+    def settle(self) -> None:
+        for node in self.nodes.values():
+            node.settle()

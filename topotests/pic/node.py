@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A network namespace that a Topogen made, and the processes we start in it."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+from pathlib import Path
+from typing import Any, Iterator, Optional, Sequence
+
+
+class Node:
+    def __init__(self, gear: Any, number: int, directory: Path) -> None:
+        self.gear = gear
+        self.name: str = gear.name
+        self.directory = directory
+        self.loopback = f"172.16.0.{number}"
+        self.loopback6 = f"fd00:ffff::{number}"
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+        directory.mkdir()
+        # Our processes stay in our PID namespace, where we can signal them.
+        self.run("mount", "-t", "proc", "proc", "/proc")
+        self.sysctl("net.ipv6.conf.all.accept_dad", 0)
+        self.sysctl("net.ipv6.conf.default.accept_dad", 0)
+        self.ip("link set lo up", f"addr add {self.loopback}/32 dev lo", f"addr add {self.loopback6}/128 dev lo")
+
+    @property
+    def namespace(self) -> str:
+        return f"/proc/{self.gear.net.pid}/ns/net"
+
+    def inside(self, command: Sequence[object]) -> list[str]:
+        return ["nsenter", "-t", str(self.gear.net.pid), "-m", "-n", "-u", *map(str, command)]
+
+    def attempt(self, *command: object, text: Optional[str] = None) -> tuple[int, str]:
+        done = subprocess.run(
+            self.inside(command),
+            input=text or "",
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            timeout=300,
+        )
+        return done.returncode, done.stdout
+
+    def run(self, *command: object, text: Optional[str] = None) -> str:
+        status, output = self.attempt(*command, text=text)
+        assert status == 0, f"{self.name}: {command}: {output}"
+        return output
+
+    def ip(self, *commands: str) -> None:
+        self.run("ip", "-batch", "-", text="\n".join(commands) + "\n")
+
+    def ip_json(self, command: str) -> Any:
+        return json.loads(self.run("ip", "-json", *command.split()) or "[]")
+
+    def sysctl(self, name: str, value: object) -> None:
+        self.run("sysctl", "-qw", f"{name}={value}")
+
+    def write(self, path: str, text: str) -> None:
+        self.run("tee", path, text=text)
+
+    def spawn(self, name: str, *command: object) -> None:
+        with open(self.directory / f"{name}.log", "a") as log:
+            self.processes[name] = subprocess.Popen(
+                self.inside(command), stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+
+    def log(self, name: str) -> str:
+        return (self.directory / f"{name}.log").read_text(errors="replace")
+
+    def stop(self, name: str, how: signal.Signals = signal.SIGTERM) -> int:
+        """Ends a process and returns its exit status."""
+        process = self.processes.pop(name)
+        process.send_signal(how)
+        process.send_signal(signal.SIGCONT)
+        try:
+            return process.wait(120)
+        finally:
+            process.kill()
+
+    def kill_all(self) -> None:
+        for name in list(self.processes):
+            self.stop(name, signal.SIGKILL)
+
+    @contextlib.contextmanager
+    def paused(self, *names: str) -> Iterator[None]:
+        for name in names:
+            self.processes[name].send_signal(signal.SIGSTOP)
+            os.waitid(os.P_PID, self.processes[name].pid, os.WSTOPPED)
+        try:
+            yield
+        finally:
+            self.resume(*names)
+
+    def resume(self, *names: str) -> None:
+        for name in names:
+            self.processes[name].send_signal(signal.SIGCONT)
+
+    def cpu_seconds(self, name: str) -> float:
+        fields = Path(f"/proc/{self.processes[name].pid}/stat").read_text().rsplit(")", 1)[1].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def resident_megabytes(self, name: str) -> float:
+        pages = Path(f"/proc/{self.processes[name].pid}/statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGE_SIZE") / 2**20

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What every test run shares: the check after each topotest, and the closing line."""
+
+from typing import Any, Generator
+
+import pytest
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item: Any) -> Generator[None, Any, None]:
+    if (yield).get_result().failed and "net" in getattr(item, "funcargs", {}):
+        item.funcargs["net"].keep_logs = True
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_call(item: Any) -> None:
+    """Every topotest ends with a clean verification and no leaked object."""
+    if "net" in getattr(item, "funcargs", {}):
+        item.funcargs["net"].settle()
+
+
+def pytest_unconfigure(config: Any) -> None:
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if not reporter or hasattr(config, "workerinput"):
+        return
+    count = {kind: len(reporter.stats.get(kind, [])) for kind in ("passed", "failed", "error", "skipped")}
+    skipped = f", {count['skipped']} skipped" if count["skipped"] else ""
+    print(f"{count['passed']} passed, {count['failed'] + count['error']} failed{skipped}")

@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A node that runs FRR, with or without the modules."""
+
+import json
+import os
+from typing import Any, Optional, Sequence
+
+from pic import build, model
+from pic.node import Node
+from pic.wait import until
+
+MODULES = {"zebra": "dplane_pic.so", "bgpd": "bgpd_pic.so"}
+FIRST_ID = 250_000_000
+
+
+class Router(Node):
+    has_pic = False
+
+    def start(self, daemons: Sequence[str], config: str, pic: bool = False, zebra: Sequence[str] = ()) -> None:
+        """Starts zebra, with its options, and the other daemons; then configures them."""
+        self.has_pic = pic
+        self.write("/etc/frr/vtysh.conf", "service integrated-vtysh-config\n")
+        self.write("/etc/frr/frr.conf", "log timestamp precision 3\n" + config)
+        self.run("chown", "-R", "frr:frr", "/etc/frr", "/var/run/frr")
+        if build.has_mgmtd():
+            self.start_daemon("mgmtd")
+        self.start_daemon("zebra", *zebra)
+        for daemon in daemons:
+            self.start_daemon(daemon)
+        self.read_config()
+
+    def start_daemon(self, daemon: str, *options: str, pic: Optional[bool] = None) -> None:
+        command = [str(build.DAEMONS / daemon), "--log", "stdout", "--log-level", "debug", "-P", "0"]
+        if daemon == "zebra":
+            # As in Debian's /etc/frr/daemons.
+            command += ["-s", "90000000"]
+        if daemon in MODULES and (self.has_pic if pic is None else pic):
+            command += ["-M", str(build.staged(MODULES[daemon]))]
+            if os.environ.get("PIC_SANITIZER"):
+                command = ["env", f"LD_PRELOAD={os.environ['PIC_SANITIZER']}", *command]
+        self.spawn(daemon, *command, *options)
+        until(lambda: self._answers(daemon), f"{daemon} on {self.name}")
+
+    def _answers(self, daemon: str) -> bool:
+        if self.processes[daemon].poll() is not None:
+            raise RuntimeError(f"{daemon} on {self.name} exited: {self.log(daemon)[-2000:]}")
+        return self.attempt(*build.vtysh(), "-d", daemon, "-c", "show version")[0] == 0
+
+    def read_config(self) -> None:
+        output = self.run(*build.vtysh(), "-b")
+        assert "%" not in output, output
+
+    def try_vtysh(self, *commands: str) -> tuple[int, str]:
+        return self.attempt(*build.vtysh(), *(word for command in commands for word in ("-c", command)))
+
+    def vtysh(self, *commands: str) -> str:
+        status, output = self.try_vtysh(*commands)
+        assert status == 0, f"{self.name}: {commands}: {output}"
+        return output
+
+    def configure(self, *lines: str) -> None:
+        self.vtysh("configure terminal", *lines)
+
+    def configure_daemon(self, daemon: str, *lines: str) -> None:
+        """Works while another daemon is stopped."""
+        commands = (word for line in ("configure terminal", *lines) for word in ("-c", line))
+        self.run(*build.vtysh(), "-d", daemon, *commands)
+
+    def show(self, command: str, daemon: str = "") -> Any:
+        """Naming the daemon lets this work while another is stopped."""
+        only = ["-d", daemon] if daemon else []
+        return json.loads(self.run(*build.vtysh(), *only, "-c", f"show {command} json"))
+
+    def pic_all(self, command: str) -> Any:
+        output = self.show(f"pic {command}", "bgpd" if command.startswith("backup") else "zebra")
+        model.check(command, output)
+        return output["vrfs"]
+
+    def pic(self, command: str) -> Any:
+        """The answer to "show pic COMMAND" for its one VRF."""
+        (vrf,) = self.pic_all(command)
+        return vrf
+
+    def counters(self) -> dict[str, int]:
+        return dict(self.pic("summary")["kernel"])
+
+    def counted_since(self, before: dict[str, int]) -> dict[str, int]:
+        return {name: value - before[name] for name, value in self.counters().items()}
+
+    def take_repairs(self, prefixes: int) -> list[Any]:
+        """The repairs of at least this many prefixes since this was last called."""
+        events = self.pic("events")["events"]
+        self.run(*build.vtysh(), "-d", "zebra", "-c", "clear pic events")
+        return [event for event in events if event["prefixes"] >= prefixes]
+
+    def coverage(self, kind: str) -> int:
+        return sum(family[kind] for family in self.pic("summary")["families"])
+
+    def passed(self) -> dict[str, int]:
+        return {item["reason"]: item["routes"] for item in self.pic("summary")["passedThrough"]}
+
+    def members(self, prefix: str, active: bool = True) -> set[str]:
+        """The interfaces of a route's active members, or of its standbys."""
+        group = self.pic(f"route {prefix}").get("leaf", {}).get("group", {"members": []})
+        return {member["interface"] for member in group["members"] if member["active"] == active}
+
+    def installed(self, protocol: str = "bgp") -> int:
+        """How many routes of a protocol zebra believes to be in the kernel."""
+        summaries = (self.show(f"{family} route summary", "zebra") for family in ("ip", "ipv6"))
+        return sum(row["fib"] for summary in summaries for row in summary["routes"] if protocol in row["type"])
+
+    def our_objects(self) -> list[Any]:
+        return [found for found in self.ip_json("nexthop show") if FIRST_ID <= found["id"] < 2**28]
+
+    def _check_at_rest(self) -> bool:
+        for vrf in self.pic_all("verify vrf all"):
+            assert vrf["settled"] and not vrf["differenceCount"], str(vrf)[:1000]
+        summary = self.pic("summary")
+        expected = summary["kernel"]["groups"] + summary["kernel"]["members"]
+        assert len(self.our_objects()) <= expected, f"leaked: {self.our_objects()}"
+        return bool(summary["settled"])
+
+    def settle(self, seconds: float = 60) -> None:
+        """Waits until the chain, the RIB and the kernel agree and no object has leaked."""
+        for daemon, process in self.processes.items():
+            assert process.poll() is None, f"{daemon} exited: {self.log(daemon)[-2000:]}"
+        if self.has_pic:
+            until(self._check_at_rest, f"{self.name} to settle", seconds)
+
+    def shut_down(self) -> None:
+        """A clean exit must leave nothing of ours behind."""
+        for daemon in MODULES.keys() & self.processes.keys():
+            status = self.stop(daemon)
+            assert status == 0, f"{daemon} exited with {status}: {self.log(daemon)[-3000:]}"
+            assert "showing active allocations in memory group Prefix" not in self.log(daemon)
+        assert self.our_objects() == []
+        assert "pic-drop" not in [link["ifname"] for link in self.ip_json("link show")]

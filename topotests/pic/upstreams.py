@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A router with eBGP upstreams, the first preferred and the last least.
+
+             +- u1 -+
+    source - r1 u2  sink
+             +- u3 -+
+"""
+
+from typing import Any, Sequence
+
+from pic import table
+from pic.bird import channel
+from pic.fed import FedNetwork
+
+
+class Upstreams(FedNetwork):
+    def __init__(self, count: int = 2, bfd: bool = False, zebra: Sequence[str] = (), **options: Any) -> None:
+        super().__init__(**options)
+        self.names = [f"u{number}" for number in range(1, count + 1)]
+        self.bfd, self.zebra = bfd, zebra
+
+    def build(self) -> None:
+        for name in self.names:
+            self.add_exit(name)
+            self.link("r1", name)
+            self.peer(name)
+        self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
+        self.r1.start(["staticd", "bgpd", "bfdd"], self._config(), self.pic, self.zebra)
+
+    def peer(self, name: str, options: str = "") -> None:
+        """Sets up an upstream's sessions. They take effect when its BIRD is next applied."""
+        bird, asn = self.birds[name], 65001 + self.names.index(name)
+        ipv4 = channel("ipv4", export=f"where net !~ {table.IPV4_OVER_IPV6.range}")
+        ipv6 = channel("ipv6") + channel("ipv4", "extended next hop;", f"where net ~ {table.IPV4_OVER_IPV6.range}")
+        if self.bfd:
+            options += "bfd on;"
+            bird.protocols["bfd"] = 'protocol bfd { interface "*" { interval 100 ms; multiplier 5; }; }'
+        bird.session("four", self.address(name, "r1"), asn, self.address("r1", name), ipv4, options)
+        bird.session("six", self.address6(name, "r1"), asn, self.address6("r1", name), ipv6, options)
+
+    def neighbors(self, name: str) -> list[str]:
+        return [self.address(name, "r1"), self.address6(name, "r1")]
+
+    def _config(self) -> str:
+        lines = ["bfd", "profile fast", "receive-interval 100", "transmit-interval 100", "detect-multiplier 5"]
+        lines += ["exit", "exit"]
+        lines += ["router bgp 65000", f"bgp router-id {self.r1.loopback}", "no bgp ebgp-requires-policy"]
+        for number, name in enumerate(self.names):
+            four, six = self.neighbors(name)
+            weight = 1000 - 10 * number
+            for neighbor in (four, six):
+                lines += [f"neighbor {neighbor} remote-as {65001 + number}", f"neighbor {neighbor} timers connect 1"]
+                lines += [f"neighbor {neighbor} bfd profile fast"] * self.bfd
+            lines += [f"neighbor {six} capability extended-nexthop"]
+            for family, neighbor in (("ipv4", four), ("ipv4", six), ("ipv6", six)):
+                lines += [f"address-family {family} unicast", f"neighbor {neighbor} activate"]
+                lines += [f"neighbor {neighbor} weight {weight}", f"neighbor {neighbor} prefix-list none out"]
+                lines += ["exit-address-family"]
+        lines += ["exit", "ip prefix-list none deny any", "ipv6 prefix-list none deny any"]
+        return "\n".join(lines) + "\n"
+
+    def wait_rest(self, primary: str = "u1", backup: str = "u2", exits: int = 0) -> None:
+        """Until all is converged and, with the modules, the backup is a standby."""
+        self.wait_table(exits or len(self.names))
+        self.wait_rib(primary)
+        if self.pic and backup:
+            self.wait_standby(backup)
+        self.wait_delivery(primary)

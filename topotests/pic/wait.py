@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Waiting for a state, never for a time."""
+
+import time
+from typing import Callable, TypeVar
+
+T = TypeVar("T")
+
+
+def until(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
+    """Polls until the condition returns something true, and raises no AssertionError."""
+    deadline = time.monotonic() + seconds
+    pause = 0.02
+    while True:
+        try:
+            result = condition()
+            if result:
+                return result
+            detail = repr(result)
+        except AssertionError as error:
+            detail = str(error)
+        if time.monotonic() > deadline:
+            raise AssertionError(f"timed out waiting for {what}: {detail}")
+        time.sleep(pause)
+        pause = min(2 * pause, 0.25)
