@@ -5,7 +5,8 @@ DEFS = -D_GNU_SOURCE=1
 
 AM_CPPFLAGS = -iquote $(srcdir)/lib -iquote $(srcdir)/plugin $(MNL_CFLAGS)
 # Callbacks must take parameters that they have no use for.
-AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fvisibility=hidden $(WERROR)
+PLAIN_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fvisibility=hidden $(WERROR)
+AM_CFLAGS = $(PLAIN_CFLAGS) $(SANITIZER)
 
 FRR_CPPFLAGS = $(AM_CPPFLAGS) -iquote plugin/yang $(JSON_CFLAGS) $(YANG_CFLAGS) \
 	-DHAVE_CONFIG_H -DPIC_FRR_VERSION=$(FRR_VERSION_NUMBER) -DPIC_VERSION='"$(VERSION)"' \
@@ -13,6 +14,8 @@ FRR_CPPFLAGS = $(AM_CPPFLAGS) -iquote plugin/yang $(JSON_CFLAGS) $(YANG_CFLAGS) 
 	-isystem $(FRR_SOURCE)/lib -isystem $(FRR_SOURCE)/lib/assert
 FRR_CFLAGS = $(AM_CFLAGS) -fms-extensions -fno-strict-aliasing -pthread
 MODULE_LDFLAGS = -module -avoid-version -shared
+LINT_FLAGS = $(DEFS) $(FRR_CPPFLAGS) $(FRR_CFLAGS) -Wno-microsoft-anon-tag \
+	-DPIC_MODULE_NAME=__FILE__ -DPIC_REAL_MODULE=__FILE__ -DPIC_BUILD_ID=__FILE__
 
 chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
@@ -72,7 +75,7 @@ bgpd_la_LDFLAGS = $(MODULE_LDFLAGS)
 bgpd_la_LIBADD = libcommon.la
 vtysh_la_SOURCES = plugin/vtysh/preload.c
 vtysh_la_CPPFLAGS = $(FRR_CPPFLAGS)
-vtysh_la_CFLAGS = $(FRR_CFLAGS)
+vtysh_la_CFLAGS = $(PLAIN_CFLAGS) -fms-extensions
 vtysh_la_LDFLAGS = $(MODULE_LDFLAGS)
 
 private_SCRIPTS = vtysh-wrapper frr-pic-vtysh
@@ -99,7 +102,8 @@ uninstall-hook:
 
 include tests/Makefile.am
 
-EXTRA_DIST = README.md dev .clang-format .clang-tidy .flake8 build-aux/frr-source debian doc \
+EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
+	build-aux/frr-source build-aux/in-root build-aux/packages \
 	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in tests/conftest.py \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h)))
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \

@@ -22,6 +22,8 @@ AC_ARG_WITH([frr-build],
 AC_ARG_WITH([frr-daemons],
   [AS_HELP_STRING([--with-frr-daemons=DIR], [refuse to load into any but the daemons now in DIR])])
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AC_ARG_WITH([sanitizer],
+  [AS_HELP_STRING([--with-sanitizer=address|thread], [instrument the daemons' modules, for tests])])
 
 AS_IF([test ! -f "$with_frr_source/zebra/zebra_dplane.h"],
   [AC_MSG_ERROR([--with-frr-source must name FRR's source; build-aux/frr-source fetches Debian's])])
@@ -60,6 +62,14 @@ build_id() {
 AC_SUBST([ZEBRA_BUILD_ID], [$(build_id zebra)])
 AC_SUBST([BGPD_BUILD_ID], [$(build_id bgpd)])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+AS_CASE([$with_sanitizer],
+  [address], [SANITIZER='-fsanitize=address,undefined -fno-sanitize-recover=all'
+    SANITIZER_RUNTIME=$($CC -print-file-name=libasan.so)],
+  [thread], [SANITIZER=-fsanitize=thread SANITIZER_RUNTIME=$($CC -print-file-name=libtsan.so)],
+  [''], [], [AC_MSG_ERROR([--with-sanitizer takes address or thread])])
+AC_SUBST([SANITIZER])
+AC_SUBST([SANITIZER_RUNTIME])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-TEST_CFLAGS = $(AM_CFLAGS) $(CMOCKA_CFLAGS) $(SANITIZE)
+TEST_CFLAGS = $(PLAIN_CFLAGS) $(CMOCKA_CFLAGS) $(SANITIZE)
 TEST_LDADD = libchecked.a $(CMOCKA_LIBS) $(MNL_LIBS) -lm
 
 # All that needs no FRR, built again with sanitizers.
@@ -19,3 +19,4 @@ tests_test_property_CFLAGS = $(TEST_CFLAGS)
 tests_test_property_LDADD = $(TEST_LDADD)
 
 check_PROGRAMS += topotests/probe
+topotests_probe_CFLAGS = $(PLAIN_CFLAGS)

@@ -39,7 +39,7 @@
 	"show pic what-if <interface IFNAME|nexthop <A.B.C.D|X:X::X:X>>" AS_REPORT
 #define HELP_show_pic_what_if \
 	SHOW_PIC_HELP \
-		"Where traffic would go after a failure\nAn interface fails\nIts name\nA next hop fails\nIts IPv4 address\nIts IPv6 address\n" AS_REPORT_HELP
+	"Where traffic would go after a failure\nAn interface fails\nIts name\nA next hop fails\nIts IPv4 address\nIts IPv6 address\n" AS_REPORT_HELP
 
 #define SYNTAX_show_pic_events "show pic events" AS_REPORT
 #define HELP_show_pic_events SHOW_PIC_HELP "Recent repairs\n" AS_REPORT_HELP
@@ -68,8 +68,8 @@
 #define SYNTAX_show_pic_backup "show pic backup" ANY_PREFIX AS_REPORT
 #define HELP_show_pic_backup \
 	SHOW_PIC_HELP \
-		"The backups that BGP chose for a prefix, or why it has none\n" ANY_PREFIX_HELP \
-			AS_REPORT_HELP
+	"The backups that BGP chose for a prefix, or why it has none\n" ANY_PREFIX_HELP \
+		AS_REPORT_HELP
 
 #define SYNTAX_bgp_additional_paths_install \
 	"[no] bgp additional-paths install [route-map RMAP_NAME]"

@@ -7,6 +7,8 @@
 
 #include "compat/frr.h"
 
+#include <linux/rtnetlink.h>
+
 #include "zebra/debug.h"
 #include "zebra/rib.h"
 #include "zebra/rt.h"

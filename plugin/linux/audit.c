@@ -105,6 +105,5 @@ int audit_nexthops(struct fib *fib)
 	TAILQ_FOREACH (group, &fib->groups, entry)
 		if (group->object.id)
 			conclude(fib, group);
-	fib->maintenance_due = true;
 	return 0;
 }

@@ -193,7 +193,8 @@ int netlink_read_answer(struct netlink *netlink, netlink_handler *handler, void 
 	return question.answered ? question.error : EINPROGRESS;
 }
 
-int netlink_ask(struct netlink *netlink, struct nlmsghdr *request, netlink_handler *handler, void *arg)
+int netlink_ask(struct netlink *netlink, struct nlmsghdr *request, netlink_handler *handler,
+		void *arg)
 {
 	int error = netlink_send_question(netlink, request);
 

@@ -160,8 +160,8 @@ void backups_end_sync(void)
 	struct domain *domain;
 
 	is_syncing = false;
-	FOR_EACH_DOMAIN(domain)
-	sweep_all(domain);
+	FOR_EACH_DOMAIN (domain)
+		sweep_all(domain);
 }
 
 void backups_expire(struct place place)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "domain.h"
 
+#include <fcntl.h>
 #include <linux/sockios.h>
 #include <sched.h>
 #include <sys/ioctl.h>
@@ -24,9 +25,9 @@ struct domain *domain_of_ns(ns_id_t ns)
 {
 	struct domain *domain;
 
-	FOR_EACH_DOMAIN(domain)
-	if (domain->ns == ns)
-		return domain;
+	FOR_EACH_DOMAIN (domain)
+		if (domain->ns == ns)
+			return domain;
 	return NULL;
 }
 
@@ -34,9 +35,9 @@ struct domain *domain_of_vrf(vrf_id_t vrf)
 {
 	struct domain *domain;
 
-	FOR_EACH_DOMAIN(domain)
-	if (domain->vrf == vrf)
-		return domain->fib ? domain : NULL;
+	FOR_EACH_DOMAIN (domain)
+		if (domain->vrf == vrf)
+			return domain->fib ? domain : NULL;
 	return NULL;
 }
 

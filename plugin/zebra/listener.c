@@ -83,8 +83,8 @@ static void forget_bgpd(void)
 	zlog_info("PIC: bgpd has disconnected; its backups are withdrawn");
 	backups_begin_sync();
 	backups_end_sync();
-	FOR_EACH_DOMAIN(domain)
-	triggers_clear_cause(domain, PIC_CAUSE_SESSION);
+	FOR_EACH_DOMAIN (domain)
+		triggers_clear_cause(domain, PIC_CAUSE_SESSION);
 }
 
 static void read_datagram(void *arg)
@@ -108,8 +108,8 @@ static void read_datagram(void *arg)
 		if (!listener_is_connected())
 			forget_bgpd();
 	}
-	FOR_EACH_DOMAIN(domain)
-	domain_settle(domain);
+	FOR_EACH_DOMAIN (domain)
+		domain_settle(domain);
 }
 
 static void accept_connection(void *arg)

@@ -94,13 +94,12 @@ static int before_route(struct route_node *node, const char *reason)
 /* zebra frees a VRF's tables when its namespace goes. */
 static int before_node_freed(struct route_node *node)
 {
-	
+
 	struct domain *domain;
 
 	if (zebra_router_in_shutdown())
 		return 0;
-	FOR_EACH_DOMAIN(domain)
-	{
+	FOR_EACH_DOMAIN (domain) {
 		struct vrf *vrf = vrf_lookup_by_id(domain->vrf);
 
 		if (!vrf || !vrf_is_enabled(vrf)) {

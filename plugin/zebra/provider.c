@@ -64,9 +64,10 @@ static enum action plan_nexthop(const struct zebra_dplane_ctx *ctx)
 	enum action action = PASS;
 	struct domain *domain;
 
-	FOR_EACH_DOMAIN(domain)
-	if (domain->fib && (fib_owns_id(domain->fib, id) || fib_retains_id(domain->fib, id)))
-		action = DONE;
+	FOR_EACH_DOMAIN (domain)
+		if (domain->fib &&
+		    (fib_owns_id(domain->fib, id) || fib_retains_id(domain->fib, id)))
+			action = DONE;
 	return action;
 }
 
@@ -76,9 +77,9 @@ static void delete_retained(const struct job *job)
 
 	if (job->action != DONE || dplane_ctx_get_op(job->ctx) != DPLANE_OP_NH_DELETE)
 		return;
-	FOR_EACH_DOMAIN(domain)
-	if (domain->fib)
-		fib_delete_retained(domain->fib, dplane_ctx_get_nhe_id(job->ctx));
+	FOR_EACH_DOMAIN (domain)
+		if (domain->fib)
+			fib_delete_retained(domain->fib, dplane_ctx_get_nhe_id(job->ctx));
 }
 
 static enum action plan_delete(struct job *job, const struct pic_prefix *prefix)
@@ -144,9 +145,9 @@ static void flush_all(void)
 {
 	struct domain *domain;
 
-	FOR_EACH_DOMAIN(domain)
-	if (domain->fib)
-		fib_flush(domain->fib);
+	FOR_EACH_DOMAIN (domain)
+		if (domain->fib)
+			fib_flush(domain->fib);
 }
 
 static void write_own(struct batch *batch)
@@ -229,9 +230,9 @@ static void finish(struct zebra_dplane_provider *provider, struct batch *batch)
 	struct job *end = batch->jobs + batch->count;
 	struct domain *domain;
 
-	FOR_EACH_DOMAIN(domain)
-	if (domain->fib)
-		fib_repair(domain->fib);
+	FOR_EACH_DOMAIN (domain)
+		if (domain->fib)
+			fib_repair(domain->fib);
 	write_own(batch);
 	for (struct job *job = batch->jobs; job < end; job++)
 		delete_retained(job);
@@ -274,9 +275,9 @@ static int process(struct zebra_dplane_provider *provider)
 	batch.count = 0;
 	frr_with_privs (&zserv_privs) {
 		/* A failure that the kernel has announced goes before any route. */
-		FOR_EACH_DOMAIN(domain)
-		if (domain->fib)
-			fib_read_events(domain->fib);
+		FOR_EACH_DOMAIN (domain)
+			if (domain->fib)
+				fib_read_events(domain->fib);
 
 		for (; ctx; ctx = --room > 0 ? dplane_provider_dequeue_in_ctx(provider) : NULL) {
 			struct job *job;
@@ -289,8 +290,8 @@ static int process(struct zebra_dplane_provider *provider)
 			job->action = plan(job);
 		}
 		finish(provider, &batch);
-		FOR_EACH_DOMAIN(domain)
-		domain_settle(domain);
+		FOR_EACH_DOMAIN (domain)
+			domain_settle(domain);
 	}
 	if (room <= 0)
 		dplane_provider_work_ready();

@@ -97,8 +97,8 @@ static void remove_gone(void *arg)
 		if (place.leaf && route_of(place.leaf)->is_asked)
 			route_remove(place);
 	}
-	FOR_EACH_DOMAIN(domain)
-	domain_settle(domain);
+	FOR_EACH_DOMAIN (domain)
+		domain_settle(domain);
 }
 
 static void answer(struct event *event)

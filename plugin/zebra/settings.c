@@ -16,8 +16,7 @@ static void change(void *wanted)
 		return;
 	zlog_notice("PIC: %s",
 		    allowed ? "handing all routes back to zebra" : "taking routes from zebra");
-	FOR_EACH_DOMAIN(domain)
-	{
+	FOR_EACH_DOMAIN (domain) {
 		sweep_all(domain);
 		domain_settle(domain);
 	}

@@ -111,9 +111,9 @@ void triggers_clear_cause(struct domain *domain, enum pic_cause cause)
 {
 	struct suspicion *suspicion, *next;
 
-	LIST_FOREACH_SAFE(suspicion, &domain->triggers->suspicions, entry, next)
-	if (suspicion->fault.cause == cause)
-		lift(domain, suspicion);
+	LIST_FOREACH_SAFE (suspicion, &domain->triggers->suspicions, entry, next)
+		if (suspicion->fault.cause == cause)
+			lift(domain, suspicion);
 }
 
 static void tick(void *arg)
@@ -124,8 +124,7 @@ static void tick(void *arg)
 	struct suspicion *suspicion, *next;
 
 	triggers->heard = listener_datagrams();
-	LIST_FOREACH_SAFE(suspicion, &triggers->suspicions, entry, next)
-	{
+	LIST_FOREACH_SAFE (suspicion, &triggers->suspicions, entry, next) {
 		unsigned int patience =
 			suspicion->fault.cause == PIC_CAUSE_HOLD ? HOLD_TICKS : FAULT_TICKS;
 		size_t users = count_users(domain, &suspicion->fault);

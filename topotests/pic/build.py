@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("PIC_BUILD", TOP / ".build/main"))
+BUILD = Path(os.environ["PIC_BUILD"])
 DAEMONS = Path("/usr/lib/frr")
 
 
@@ -30,6 +30,17 @@ def has_mgmtd() -> bool:
 def staged(name: str) -> Path:
     """A module as "make install" lays it out, under the build directory."""
     return Path(f"{BUILD}/stage{make_variable('moduledir')}") / name
+
+
+def sanitizer_environment() -> list[str]:
+    """A daemon needs the sanitizer's runtime before it loads an instrumented module."""
+    runtime = make_variable("SANITIZER_RUNTIME")
+    if not runtime:
+        return []
+    # The daemons leak on exit; shut_down() checks our own memory by FRR's counters.
+    # FRR is not instrumented, so its atomics would look like races.
+    options = ["ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1 ignore_noninstrumented_modules=1"]
+    return ["env", f"LD_PRELOAD={runtime}", *options]
 
 
 @functools.cache

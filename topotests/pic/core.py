@@ -15,6 +15,7 @@ from typing import Any
 from pic import table
 from pic.bird import channel
 from pic.fed import RANGES, FedNetwork
+from pic.wait import until
 
 METRICS = {("r1", "p1"): 10, ("p1", "e1"): 10, ("r1", "p2"): 20, ("p2", "e1"): 20, ("r1", "e2"): 20}
 DAEMONS = {"ospf": ["ospfd", "ospf6d"], "isis": ["isisd"]}
@@ -66,10 +67,10 @@ def igp_config(igp: str, router_id: str, metrics: dict[str, int]) -> str:
 
 
 class Core(FedNetwork):
-    def __init__(self, igp: str, multipath: bool = True, **options: Any) -> None:
-        """Without multipath, e1 is preferred."""
+    def __init__(self, igp: str, multipath: bool = True, reflected: bool = False, **options: Any) -> None:
+        """Without multipath, e1 is preferred. If reflected, r1's only peer is p2, which sends all paths."""
         super().__init__(**options)
-        self.igp, self.multipath = igp, multipath
+        self.igp, self.multipath, self.reflected = igp, multipath, reflected
 
     def build(self) -> None:
         self.add("p1")
@@ -81,16 +82,22 @@ class Core(FedNetwork):
         self.restore_transit()
         self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
 
+        daemons = DAEMONS[self.igp] + ["bfdd"]
         for name in ("p1", "p2", "e1", "e2"):
-            self[name].start(DAEMONS[self.igp] + ["bfdd"], self._igp(name))
-        self.r1.start(DAEMONS[self.igp] + ["staticd", "bgpd", "bfdd"], self._igp("r1") + self._bgp(), self.pic)
+            if name == "p2" and self.reflected:
+                self[name].start(daemons + ["bgpd"], self._igp(name) + self._bgp(name, "r1", "e1", "e2"))
+            else:
+                self[name].start(daemons, self._igp(name))
+        peers = ["p2"] if self.reflected else list(self.birds)
+        self.r1.start(daemons + ["staticd", "bgpd"], self._igp("r1") + self._bgp("r1", *peers), self.pic)
+        hub = self["p2" if self.reflected else "r1"]
         for name, bird in self.birds.items():
             preference = 200 if name == "e1" and not self.multipath else 100
             options = f"default bgp_local_pref {preference};"
             ipv6 = channel("ipv6") + channel("ipv4", "extended next hop;", f"where net ~ {table.IPV4_OVER_IPV6.range}")
             ipv4 = channel("ipv4", export=f"where net ~ {table.IPV4.range}")
-            bird.session("four", self[name].loopback, 65000, self.r1.loopback, ipv4, options)
-            bird.session("six", self[name].loopback6, 65000, self.r1.loopback6, ipv6, options)
+            bird.session("four", self[name].loopback, 65000, hub.loopback, ipv4, options)
+            bird.session("six", self[name].loopback6, 65000, hub.loopback6, ipv6, options)
 
     def restore_transit(self) -> None:
         """The core routers have no BGP. Their routes go when their links do."""
@@ -101,17 +108,54 @@ class Core(FedNetwork):
         metrics = {b if a == name else a: metric for (a, b), metric in METRICS.items() if name in (a, b)}
         return igp_config(self.igp, self[name].loopback, metrics)
 
-    def _bgp(self) -> str:
-        lines = ["router bgp 65000", f"bgp router-id {self.r1.loopback}"]
-        for group, source in (("four", self.r1.loopback), ("six", self.r1.loopback6)):
+    def _bgp(self, own: str, *peers: str) -> str:
+        lines = ["router bgp 65000", f"bgp router-id {self[own].loopback}"]
+        for group, source in (("four", self[own].loopback), ("six", self[own].loopback6)):
             lines += [f"neighbor {group} peer-group", f"neighbor {group} remote-as 65000"]
             lines += [f"neighbor {group} update-source {source}", f"neighbor {group} timers connect 1"]
         lines += ["neighbor six capability extended-nexthop"]
-        for name in self.birds:
+        for name in peers:
             lines += [f"neighbor {self[name].loopback} peer-group four"]
             lines += [f"neighbor {self[name].loopback6} peer-group six"]
-        lines += ["address-family ipv6 unicast", "neighbor six activate", "exit-address-family", "exit"]
-        return "\n".join(lines) + "\n"
+        for family, group in (("ipv4", "four"), ("ipv6", "six")):
+            lines += [f"address-family {family} unicast", f"neighbor {group} activate"]
+            if own != "r1":
+                lines += [f"neighbor {group} route-reflector-client", f"neighbor {group} addpath-tx-all-paths"]
+            lines += ["exit-address-family"]
+        return "\n".join(lines + ["exit"] + ["bgp no-rib"] * (own != "r1")) + "\n"
+
+    def load(self, size: int, *neighbours: str, exits: int = 2) -> None:
+        """Announces a table, and waits until r1 sends it to these neighbours."""
+        self.announce(size)
+        self.wait_table(exits)
+        self.wait_rib(*neighbours)
+
+    def wait_detour(self) -> None:
+        """Until the IGP knows the way to e1 over p2, which no route shows."""
+
+        def set_metrics(metric: int) -> None:
+            self.set_metric("r1", "p2", metric)
+            self.set_metric("p2", "e1", metric)
+
+        before = self.rib_interfaces()
+        set_metrics(1)
+        self.wait_rib("p2")
+        set_metrics(20)
+        self.wait_rib(*before.pop())
+
+    def wait_igp_to_lose(self, name: str) -> None:
+        for family, host in (("ip", f"{self[name].loopback}/32"), ("ipv6", f"{self[name].loopback6}/128")):
+            until(lambda: host not in self.r1.show(f"{family} route", "zebra"), f"the IGP to lose {host}")
+
+    def kill_e1(self) -> None:
+        """No link of r1's own goes down: only the IGP can tell it."""
+        self["e1"].ip("link set to-p2 down", "link set to-p1 down")
+
+    def revive_e1(self) -> None:
+        """The core gets its routes back first, as it would have them by the IGP."""
+        with self["e1"].paused(*DAEMONS[self.igp]):
+            self["e1"].ip("link set to-p1 up", "link set to-p2 up")
+            self.restore_transit()
 
     def set_metric(self, near: str, far: str, metric: int) -> None:
         """Works while the node's bgpd is stopped."""

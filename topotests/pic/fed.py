@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A network whose router r1 is fed a table by BIRD."""
 
-from typing import Sequence
+from typing import Optional, Sequence
 
 from pic import table
 from pic.bird import Bird
@@ -45,6 +45,11 @@ class FedNetwork(Network):
         for bird in self.birds.values():
             bird.apply()
 
+    def withdraw(self, name: str) -> None:
+        for block in self.blocks:
+            self.birds[name].routes(block.name, [])
+        self.birds[name].apply()
+
     def bgp_paths(self) -> int:
         """The paths that r1 has from its peers, or -1 while it has messages to read."""
         peers = [peer for family in self.r1.show("bgp summary", "bgpd").values() for peer in family["peers"].values()]
@@ -80,6 +85,16 @@ class FedNetwork(Network):
 
     def wait_standby(self, *neighbours: str) -> None:
         self.wait_members(*neighbours, active=False)
+
+    def wait_backup(self, prefix: str, nexthop: Optional[str]) -> None:
+        """Until the chain has just this backup for the prefix, or none."""
+
+        def backups() -> list[str]:
+            pathlists = self.r1.pic(f"route {prefix}").get("pathlists")
+            assert pathlists, "no route"
+            return [path["nexthop"] for path in pathlists[0]["paths"] if path["role"] == "backup"]
+
+        until(lambda: backups() == ([nexthop] if nexthop else []), f"the backup {nexthop}")
 
     def wait_rib(self, *neighbours: str) -> None:
         """Until BGP has converged on the links to these neighbours, and all is at rest."""

@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Nodes and links, addressed by rule, with a source and a sink for traffic."""
 
+import contextlib
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Iterable, Optional
+from typing import Iterable, Iterator, Optional, TypeVar
 
 from pic import frr_library
 from pic.router import Router
 from pic.traffic import Report, Traffic
 from pic.wait import until
+
+
+Self = TypeVar("Self", bound="Network")
 
 
 class Network:
@@ -28,7 +32,7 @@ class Network:
         self.probed: list[str] = []
         self.keep_logs = False
 
-    def __enter__(self) -> "Network":
+    def __enter__(self: Self) -> Self:
         try:
             self.source, self.r1, self.sink = self.add("source"), self.add("r1"), self.add("sink")
             self.link("source", "r1")
@@ -101,6 +105,16 @@ class Network:
     def mend(self, near: str, far: str) -> None:
         self[far].ip(f"link set to-{near} up")
 
+    @contextlib.contextmanager
+    def deaf(self, near: str, far: str) -> Iterator[None]:
+        """A one-way fault: the far end drops what it gets from the near end. Carrier stays."""
+        rule = f'type filter hook prerouting priority 0; iifname "to-{near}" drop;'
+        self[far].run("nft", "-f", "-", text=f"table inet {near} {{ chain fault {{ {rule} }}; }}")
+        try:
+            yield
+        finally:
+            self[far].run("nft", "delete", "table", "inet", near)
+
     def own(self, addresses: Iterable[str]) -> list[str]:
         """Gives the sink these addresses."""
         owned = list(addresses)
@@ -122,6 +136,12 @@ class Network:
 
     def wait_delivery(self, *via: str, addresses: Iterable[str] = (), seconds: float = 60) -> None:
         until(lambda: self.check_delivery(*via, addresses=addresses), f"delivery through {via}", seconds)
+
+    @contextlib.contextmanager
+    def lossless(self, addresses: Iterable[str] = ()) -> Iterator[Traffic]:
+        with self.traffic(addresses) as traffic:
+            yield traffic
+        assert traffic.report.lost == 0, f"lost {traffic.report.lost}, at worst {traffic.report.worst}"
 
     def settle(self) -> None:
         for node in self.nodes.values():

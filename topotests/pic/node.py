@@ -29,6 +29,10 @@ class Node:
     def namespace(self) -> str:
         return f"/proc/{self.gear.net.pid}/ns/net"
 
+    def file(self, path: str) -> Path:
+        """Where we find a file that only the node's mount namespace has."""
+        return Path(f"/proc/{self.gear.net.pid}/root{path}")
+
     def inside(self, command: Sequence[object]) -> list[str]:
         return ["nsenter", "-t", str(self.gear.net.pid), "-m", "-n", "-u", *map(str, command)]
 

@@ -2,7 +2,6 @@
 """A node that runs FRR, with or without the modules."""
 
 import json
-import os
 from typing import Any, Optional, Sequence
 
 from pic import build, model
@@ -36,8 +35,7 @@ class Router(Node):
             command += ["-s", "90000000"]
         if daemon in MODULES and (self.has_pic if pic is None else pic):
             command += ["-M", str(build.staged(MODULES[daemon]))]
-            if os.environ.get("PIC_SANITIZER"):
-                command = ["env", f"LD_PRELOAD={os.environ['PIC_SANITIZER']}", *command]
+            command = build.sanitizer_environment() + command
         self.spawn(daemon, *command, *options)
         until(lambda: self._answers(daemon), f"{daemon} on {self.name}")
 
@@ -93,6 +91,9 @@ class Router(Node):
         self.run(*build.vtysh(), "-d", "zebra", "-c", "clear pic events")
         return [event for event in events if event["prefixes"] >= prefixes]
 
+    def take_repair_writes(self, prefixes: int) -> int:
+        return sum(event["kernelWrites"] for event in self.take_repairs(prefixes))
+
     def coverage(self, kind: str) -> int:
         return sum(family[kind] for family in self.pic("summary")["families"])
 
@@ -109,6 +110,10 @@ class Router(Node):
         summaries = (self.show(f"{family} route summary", "zebra") for family in ("ip", "ipv6"))
         return sum(row["fib"] for summary in summaries for row in summary["routes"] if protocol in row["type"])
 
+    def wait_bfd(self, sessions: int) -> None:
+        """Until just this many BFD sessions are up."""
+        until(lambda: [peer["status"] for peer in self.show("bfd peers", "bfdd")].count("up") == sessions, "BFD")
+
     def our_objects(self) -> list[Any]:
         return [found for found in self.ip_json("nexthop show") if FIRST_ID <= found["id"] < 2**28]
 
@@ -118,6 +123,7 @@ class Router(Node):
         summary = self.pic("summary")
         expected = summary["kernel"]["groups"] + summary["kernel"]["members"]
         assert len(self.our_objects()) <= expected, f"leaked: {self.our_objects()}"
+        assert not any(group["routes"] == 0 for p in self.pic("pathlist")["pathlists"] for group in p.get("groups", []))
         return bool(summary["settled"])
 
     def settle(self, seconds: float = 60) -> None:

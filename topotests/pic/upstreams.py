@@ -41,13 +41,27 @@ class Upstreams(FedNetwork):
     def neighbors(self, name: str) -> list[str]:
         return [self.address(name, "r1"), self.address6(name, "r1")]
 
+    def weight(self, name: str) -> int:
+        return 1000 - 10 * self.names.index(name)
+
+    def restarts_gracefully(self, name: str) -> bool:
+        peers = self.r1.show("bgp neighbors", "bgpd")
+        return all(peers[address]["gracefulRestartInfo"]["remoteGrMode"] == "Restart" for address in self.neighbors(name))
+
+    def load(self, size: int) -> None:
+        """Announces a table, waits for rest, and forgets the repairs so far."""
+        self.announce(size)
+        self.wait_rest()
+        if self.pic:
+            self.r1.take_repairs(1)
+
     def _config(self) -> str:
         lines = ["bfd", "profile fast", "receive-interval 100", "transmit-interval 100", "detect-multiplier 5"]
         lines += ["exit", "exit"]
         lines += ["router bgp 65000", f"bgp router-id {self.r1.loopback}", "no bgp ebgp-requires-policy"]
         for number, name in enumerate(self.names):
             four, six = self.neighbors(name)
-            weight = 1000 - 10 * number
+            weight = self.weight(name)
             for neighbor in (four, six):
                 lines += [f"neighbor {neighbor} remote-as {65001 + number}", f"neighbor {neighbor} timers connect 1"]
                 lines += [f"neighbor {neighbor} bfd profile fast"] * self.bfd

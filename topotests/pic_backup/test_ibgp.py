@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Backups behind an IGP: from iBGP peers, from a reflector, and the IGP's own."""
+
+import pytest
+
+from pic import table
+from pic.core import Core
+from pic.wait import until
+
+SIZES = (100, 10_000)
+
+
+def rest(net, size):
+    net.load(size, "p1")
+    net.wait_standby("e2")
+    net.wait_delivery("e1")
+    net.r1.take_repairs(1)
+
+
+def lose_egress(net):
+    """Returns the writes of the repair."""
+    with net.r1.paused("bgpd"):
+        net.cut("p2", "e1")
+        net.kill_e1()
+        net.wait_members("e2")
+        net.wait_delivery("e2")
+        writes = net.r1.take_repair_writes(net.size)
+        with net.lossless():
+            net.r1.resume("bgpd")
+            net.wait_rib("e2")
+            net.revive_e1()
+            net.wait_rib("p1")
+    return writes
+
+
+class TestDirectPeers:
+    @pytest.fixture(scope="class")
+    def net(self):
+        with Core("ospf", multipath=False) as network:
+            yield network
+
+    def test_withdrawn_igp_route_moves_traffic_to_the_backup(self, net):
+        writes = []
+        for size in SIZES:
+            rest(net, size)
+            writes.append(lose_egress(net))
+        assert 0 < writes[0] == writes[1]
+
+    def test_bfd_of_an_igp_neighbour(self, net):
+        """The IGP is stopped, so the dead neighbour stays in its routes."""
+        rest(net, SIZES[0])
+        for near, far in (("r1", "p1"), ("p1", "r1")):
+            net[near].configure(f"interface to-{far}", "ip ospf bfd", "ipv6 ospf6 bfd")
+        net.r1.wait_bfd(2)
+        with net.deaf("r1", "p1"):
+            with net.r1.paused("bgpd", "ospfd", "ospf6d"):
+                net.wait_members("e2")
+                net.wait_delivery("e2")
+            net.wait_rib("p2")
+        net.wait_rib("p1")
+        net.r1.configure("interface to-p1", "no ip ospf bfd", "no ipv6 ospf6 bfd")
+
+    def test_multihop_bfd_of_a_bgp_neighbour(self, net):
+        """The fault lies beyond p1, and the IGP is slow to notice."""
+        rest(net, SIZES[0])
+        e1, r1 = net["e1"], net.r1
+        for near, far in ((e1.loopback, r1.loopback), (e1.loopback6, r1.loopback6)):
+            e1.configure("bfd", f"peer {far} multihop local-address {near}")
+            r1.configure("router bgp 65000", f"neighbor {near} bfd")
+        r1.wait_bfd(2)
+        rest(net, SIZES[0])
+        with net.deaf("p1", "e1"), r1.paused("bgpd"):
+            net.wait_members("e2")
+            net.wait_delivery("e2")
+            assert {repair["trigger"].split()[0] for repair in r1.take_repairs(net.size)} == {"BFD"}
+        rest(net, SIZES[0])
+
+
+class TestReflector:
+    @pytest.fixture(scope="class")
+    def net(self):
+        with Core("ospf", multipath=False, reflected=True, blocks=(table.IPV4, table.IPV6)) as network:
+            yield network
+
+    def test_add_path_supplies_the_backup(self, net):
+        rest(net, SIZES[0])
+        assert lose_egress(net) > 0
+
+    def test_lost_reflector_says_nothing_of_its_next_hops(self, net):
+        rest(net, SIZES[0])
+        net["p2"].stop("bgpd")
+        until(lambda: net.r1.installed() == 0, "bgpd to withdraw the table")
+        assert net.r1.take_repairs(1) == []
+
+
+class TestLfa:
+    @pytest.fixture(scope="class")
+    def net(self):
+        with Core("isis", multipath=False) as network:
+            yield network
+
+    def test_lfa_goes_before_the_bgp_backup_and_before_spf(self, net):
+        rest(net, SIZES[0])
+        net.r1.configure("interface to-p1", "isis fast-reroute lfa")
+        net.wait_standby("p2")
+        net.r1.configure("router isis core", "spf-delay-ietf init-delay 4000 short-delay 4000 long-delay 4000 holddown 0 time-to-learn 0")
+        with net.traffic() as traffic:
+            with net.r1.paused("isisd", "bgpd"):
+                with net.r1.paused("zebra"):
+                    net.cut("r1", "p1")
+                    net.wait_delivery("e1")
+                net.wait_members("p2")
+                net.wait_standby("e2")
+            with net.lossless():
+                net.wait_rib("p2")
+        assert traffic.report.via == {"e1"}
