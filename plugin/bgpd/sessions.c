@@ -59,6 +59,17 @@ static struct tracked *track(const struct nexthop_key *key)
 	return tracked;
 }
 
+/* A peer's BFD session may be to its global address. */
+static void tell_twin(const struct nexthop_key *key, const struct attr *attr)
+{
+	struct channel_record record = {.type = CHANNEL_TWIN, .count = 2, .vrf = key->vrf};
+
+	record.nexthops[0] = key->nexthop;
+	record.nexthops[1].addr = pic_addr_make(PIC_IPV6, &attr->mp_nexthop_global);
+	if (key->nexthop.ifindex && !pic_addr_is_link_local(&record.nexthops[1].addr))
+		sender_send_urgent(&record);
+}
+
 static void note_path(const struct bgp *bgp, const struct bgp_path_info *path, afi_t afi)
 {
 	struct nexthop_key key = {bgp->vrf_id, nexthop_of_path(path, afi)};
@@ -74,6 +85,7 @@ static void note_path(const struct bgp *bgp, const struct bgp_path_info *path, a
 		return;
 
 	wanted.is_relayed = CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID));
+	tell_twin(&key, path->attr);
 	supply = pic_dup(&wanted, sizeof(wanted));
 	supply->tracked->supplies++;
 	pic_hash_insert(&supply_index, &supply->node, &supply->key, sizeof(supply->key));

@@ -71,6 +71,8 @@ static const char *check(const struct channel_record *record)
 	case CHANNEL_NEXTHOP_DOWN:
 	case CHANNEL_NEXTHOP_UP:
 		return record->count == 1 ? NULL : "a wrong number of next hops";
+	case CHANNEL_TWIN:
+		return record->count == 2 ? NULL : "a wrong number of next hops";
 	case CHANNEL_SYNC_BEGIN:
 	case CHANNEL_SYNC_END:
 	case CHANNEL_HEARTBEAT:

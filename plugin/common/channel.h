@@ -33,6 +33,8 @@ enum channel_type {
 	CHANNEL_SYNC_END,
 	/* bgpd's event loop is turning. */
 	CHANNEL_HEARTBEAT,
+	/* Two next hops: a link-local one, and the global address that came with it. */
+	CHANNEL_TWIN,
 };
 
 struct channel_nexthop {

@@ -10,6 +10,9 @@
 
 #include <zebra.h>
 
+/* Before lib/vrf.h, which else declares some of the same. */
+#include <linux/rtnetlink.h>
+
 #include "lib/command.h"
 #include "lib/json.h"
 #include "lib/libfrr.h"

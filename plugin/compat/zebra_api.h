@@ -7,8 +7,6 @@
 
 #include "compat/frr.h"
 
-#include <linux/rtnetlink.h>
-
 #include "zebra/debug.h"
 #include "zebra/rib.h"
 #include "zebra/rt.h"

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "trigger.h"
+#include "twin.h"
 
 #include "lib/bfd.h"
 
@@ -36,14 +37,13 @@ static struct stream *input;
 static struct task task;
 static int fd = -1;
 
-static void set_faults(struct domain *domain, uint32_t ifindex, const struct pic_addr *peer,
-		       bool down)
+static void set_faults(struct domain *domain, const struct channel_nexthop *neighbour, bool down)
 {
 	/* Not static routes: they stay where the operator put them. */
 	static const uint8_t sources[] = {RTPROT_BGP, RTPROT_OSPF, RTPROT_ISIS};
 	struct pic_fault fault = {.table = domain->main_table->id,
-				  .ifindex = ifindex,
-				  .addr = *peer,
+				  .ifindex = neighbour->ifindex,
+				  .addr = neighbour->addr,
 				  .cause = PIC_CAUSE_BFD};
 
 	for (unsigned int i = 0; i < PIC_COUNT(sources); i++) {
@@ -52,37 +52,19 @@ static void set_faults(struct domain *domain, uint32_t ifindex, const struct pic
 	}
 }
 
-/* One session over IPv6 serves a whole IS-IS adjacency. Is it the link's only one? */
-static bool find_isis_twin(const struct domain *domain, const struct session_key *key,
-			   struct pic_addr *twin)
-{
-	const struct pic_nexthop *nexthop;
-
-	*twin = (struct pic_addr){0};
-	TAILQ_FOREACH (nexthop, &domain->chain->nexthops, entry) {
-		if (nexthop->key.source != RTPROT_ISIS || nexthop->key.ifindex != key->ifindex ||
-		    pic_addr_equal(&nexthop->key.addr, &key->peer.addr))
-			continue;
-		if (twin->family || nexthop->key.addr.family != PIC_IPV4)
-			return false;
-		*twin = nexthop->key.addr;
-	}
-	return twin->family && pic_addr_is_link_local(&key->peer.addr);
-}
-
 static void declare(const struct session_key *key, bool down)
 {
 	struct domain *domain = domain_of_vrf(key->vrf);
 	char text[PIC_PREFIX_STRLEN];
-	struct pic_addr twin;
+	struct channel_nexthop neighbour = {.ifindex = key->ifindex, .addr = key->peer.addr}, twin;
 
 	if (!domain)
 		return;
 	history_blame(domain->history, "BFD to %s %s", pic_addr_str(&key->peer.addr, text),
 		      down ? "down" : "up");
-	set_faults(domain, key->ifindex, &key->peer.addr, down);
-	if (find_isis_twin(domain, key, &twin))
-		set_faults(domain, key->ifindex, &twin, down);
+	set_faults(domain, &neighbour, down);
+	if (twin_find(domain, &neighbour, &twin))
+		set_faults(domain, &twin, down);
 	domain_settle(domain);
 }
 

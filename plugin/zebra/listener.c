@@ -8,6 +8,7 @@
 #include "listener.h"
 #include "rewrite.h"
 #include "trigger.h"
+#include "twin.h"
 
 /* bgpd has two, so that news of a failure never waits behind backups. */
 #define MAX_CONNECTIONS 4
@@ -62,6 +63,8 @@ static void take_record(const struct channel_record *record, void *arg)
 		backups_end_sync();
 	else if (domain && record->type == CHANNEL_BACKUPS)
 		backups_offer(domain, record);
+	else if (domain && record->type == CHANNEL_TWIN)
+		twin_learn(domain, &record->nexthops[0], &record->nexthops[1].addr);
 	else if (domain && record->type != CHANNEL_HEARTBEAT)
 		take_nexthop(domain, &record->nexthops[0], record->type == CHANNEL_NEXTHOP_DOWN);
 }
@@ -83,6 +86,7 @@ static void forget_bgpd(void)
 	zlog_info("PIC: bgpd has disconnected; its backups are withdrawn");
 	backups_begin_sync();
 	backups_end_sync();
+	twins_forget();
 	FOR_EACH_DOMAIN (domain)
 		triggers_clear_cause(domain, PIC_CAUSE_SESSION);
 }
@@ -163,6 +167,7 @@ void listener_stop(void)
 	if (server.is_open)
 		unlink(address.sun_path);
 	shut(&server);
+	twins_forget();
 	for (unsigned int i = 0; i < MAX_CONNECTIONS; i++)
 		shut(&connections[i]);
 }

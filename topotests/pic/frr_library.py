@@ -30,7 +30,8 @@ def adapt() -> None:
 def new_topology(directory: Path) -> Any:
     """An empty Topogen whose logs go under the directory."""
     adapt()
-    os.environ.setdefault("PYTEST_CURRENT_TEST", "run.py::run")
+    # It names its log directory after the test, and knows neither classes nor running without pytest.
+    os.environ["PYTEST_CURRENT_TEST"] = "topology.py::run"
     if hasattr(topotest, "g_extra_config"):
         topotest.g_extra_config["rundir"] = str(directory)
     else:

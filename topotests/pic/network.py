@@ -5,7 +5,7 @@ import contextlib
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Iterable, Iterator, Optional, TypeVar
+from typing import Any, Iterable, Iterator, Optional, TypeVar
 
 from pic import frr_library
 from pic.router import Router
@@ -14,6 +14,8 @@ from pic.wait import until
 
 
 Self = TypeVar("Self", bound="Network")
+
+_open: list["Network"] = []
 
 
 class Network:
@@ -26,7 +28,10 @@ class Network:
     def __init__(self) -> None:
         self.directory = Path(tempfile.mkdtemp(prefix="frr-pic-"))
         self.directory.chmod(0o755)
-        self.topology = frr_library.new_topology(self.directory)
+        # FRR's library allows one topology at a time, so a network inside another shares it.
+        self.outer = _open[-1] if _open else None
+        self.topology: Any = self.outer.topology if self.outer else frr_library.new_topology(self.directory)
+        _open.append(self)
         self.nodes: dict[str, Router] = {}
         self.ends: dict[tuple[str, str], tuple[int, int]] = {}
         self.probed: list[str] = []
@@ -59,7 +64,9 @@ class Network:
     def _close(self) -> None:
         for node in self.nodes.values():
             node.kill_all()
-        self.topology.net.stop()
+        _open.remove(self)
+        if not self.outer:
+            self.topology.net.stop()
         if self.keep_logs:
             print(f"The logs are in {self.directory}")
         else:
@@ -72,7 +79,8 @@ class Network:
         return self.nodes[name]
 
     def add(self, name: str) -> Router:
-        self.nodes[name] = Router(self.topology.add_router(name), len(self.nodes) + 1, self.directory / name)
+        gear = self.topology.add_router(f"inner-{name}" if self.outer else name)
+        self.nodes[name] = Router(gear, len(self.nodes) + 1, self.directory / name)
         return self.nodes[name]
 
     def link(self, a: str, b: str, suffix: str = "") -> None:

@@ -2,10 +2,13 @@
 """A network namespace that a Topogen made, and the processes we start in it."""
 
 import contextlib
+import ctypes
 import json
 import os
 import signal
+import socket as socket_module
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Iterator, Optional, Sequence
 
@@ -33,6 +36,17 @@ class Node:
         """Where we find a file that only the node's mount namespace has."""
         return Path(f"/proc/{self.gear.net.pid}/root{path}")
 
+    def socket(self, family: int) -> socket_module.socket:
+        """A TCP socket in the node's namespace. A thread that ends at once goes there for it."""
+
+        def make() -> socket_module.socket:
+            with open(self.namespace) as namespace:
+                assert ctypes.CDLL(None).setns(namespace.fileno(), 0) == 0
+            return socket_module.socket(family)
+
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(make).result()
+
     def inside(self, command: Sequence[object]) -> list[str]:
         return ["nsenter", "-t", str(self.gear.net.pid), "-m", "-n", "-u", *map(str, command)]
 
@@ -56,7 +70,9 @@ class Node:
         self.run("ip", "-batch", "-", text="\n".join(commands) + "\n")
 
     def ip_json(self, command: str) -> Any:
-        return json.loads(self.run("ip", "-json", *command.split()) or "[]")
+        output = self.run("ip", "-json", *command.split())
+        assert "Dump was interrupted" not in output, "the kernel is changing"
+        return json.loads(output or "[]")
 
     def sysctl(self, name: str, value: object) -> None:
         self.run("sysctl", "-qw", f"{name}={value}")

@@ -2,6 +2,8 @@
 """A node that runs FRR, with or without the modules."""
 
 import json
+import re
+import time
 from typing import Any, Optional, Sequence
 
 from pic import build, model
@@ -10,6 +12,7 @@ from pic.wait import until
 
 MODULES = {"zebra": "dplane_pic.so", "bgpd": "bgpd_pic.so"}
 FIRST_ID = 250_000_000
+QUIET_SECONDS = 0.5
 
 
 class Router(Node):
@@ -115,7 +118,7 @@ class Router(Node):
         until(lambda: [peer["status"] for peer in self.show("bfd peers", "bfdd")].count("up") == sessions, "BFD")
 
     def our_objects(self) -> list[Any]:
-        return [found for found in self.ip_json("nexthop show") if FIRST_ID <= found["id"] < 2**28]
+        return [found for found in self.ip_json("nexthop show protocol 11") if FIRST_ID <= found["id"] < 2**28]
 
     def _check_at_rest(self) -> bool:
         for vrf in self.pic_all("verify vrf all"):
@@ -132,6 +135,26 @@ class Router(Node):
             assert process.poll() is None, f"{daemon} exited: {self.log(daemon)[-2000:]}"
         if self.has_pic:
             until(self._check_at_rest, f"{self.name} to settle", seconds)
+
+    def wait_quiet(self, seconds: float = 60) -> None:
+        """Settles, where no state is known to wait for: until zebra has had no update for a while."""
+
+        def updates() -> str:
+            return self.run(*build.vtysh(), "-d", "zebra", "-c", "show zebra dplane")
+
+        def is_quiet() -> bool:
+            before, busy = updates(), sum(map(self.cpu_seconds, self.processes))
+            time.sleep(QUIET_SECONDS)
+            return updates() == before and sum(map(self.cpu_seconds, self.processes)) - busy < QUIET_SECONDS / 10
+
+        until(is_quiet, f"{self.name} to be quiet", seconds)
+        self.settle(seconds)
+
+    def allocations(self) -> int:
+        """How many blocks of memory zebra's module holds."""
+        output = self.run(*build.vtysh(), "-d", "zebra", "-c", "show memory")
+        (count,) = re.findall(r"^PIC[^:]*: *(\d+)", output, re.MULTILINE)
+        return int(count)
 
     def shut_down(self) -> None:
         """A clean exit must leave nothing of ours behind."""

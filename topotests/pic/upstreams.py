@@ -14,23 +14,37 @@ from pic.fed import FedNetwork
 
 
 class Upstreams(FedNetwork):
-    def __init__(self, count: int = 2, bfd: bool = False, zebra: Sequence[str] = (), **options: Any) -> None:
+    def __init__(
+        self, count: int = 2, bfd: bool = False, zebra: Sequence[str] = (), link_local: str = "", **options: Any
+    ) -> None:
+        """If a link-local address is given, all upstreams have that one."""
         super().__init__(**options)
         self.names = [f"u{number}" for number in range(1, count + 1)]
-        self.bfd, self.zebra = bfd, zebra
+        self.bfd, self.zebra, self.link_local = bfd, zebra, link_local
 
     def build(self) -> None:
         for name in self.names:
             self.add_exit(name)
             self.link("r1", name)
+            if self.link_local:
+                self[name].ip("link set to-r1 addrgenmode none", "addr flush dev to-r1 scope link")
+                self.restore_link_local(name)
             self.peer(name)
         self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
         self.r1.start(["staticd", "bgpd", "bfdd"], self._config(), self.pic, self.zebra)
 
-    def peer(self, name: str, options: str = "") -> None:
+    def restore_link_local(self, name: str) -> None:
+        self[name].ip(f"addr replace {self.link_local}/64 dev to-r1")
+
+    def mend(self, near: str, far: str) -> None:
+        super().mend(near, far)
+        if self.link_local and far in self.names:
+            self.restore_link_local(far)
+
+    def peer(self, name: str, options: str = "", nexthop: str = "self") -> None:
         """Sets up an upstream's sessions. They take effect when its BIRD is next applied."""
         bird, asn = self.birds[name], 65001 + self.names.index(name)
-        ipv4 = channel("ipv4", export=f"where net !~ {table.IPV4_OVER_IPV6.range}")
+        ipv4 = channel("ipv4", export=f"where net !~ {table.IPV4_OVER_IPV6.range}", nexthop=nexthop)
         ipv6 = channel("ipv6") + channel("ipv4", "extended next hop;", f"where net ~ {table.IPV4_OVER_IPV6.range}")
         if self.bfd:
             options += "bfd on;"

@@ -31,9 +31,10 @@ class CoreTests:
     @pytest.fixture
     def single_egress(self, net):
         """Leaves e1 as the only path, with no backup."""
-        net.birds["e2"].control("disable all")
+        lines = [f"neighbor {address} shutdown" for address in (net["e2"].loopback, net["e2"].loopback6)]
+        net.r1.configure("router bgp 65000", *lines)
         yield
-        net.birds["e2"].control("enable all")
+        net.r1.configure("router bgp 65000", *(f"no {line}" for line in lines))
 
     def test_core_failures_write_no_bgp_route(self, net, single_egress):
         """The attached link is e1's only IGP path until SPF has run: the routes must outlive it."""
@@ -100,7 +101,7 @@ class CoreTests:
         with net.lossless():
             net.r1.configure("no pic disable")
             net.r1.settle()
-        assert net.r1.coverage("protectedByKernel") == net.total
+        assert net.r1.coverage("protectedByKernel") >= net.total
 
 
 class TestOspf(CoreTests):

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""RouteViews' tables, over real sessions."""
+
+from collections import Counter
+
+import pytest
+
+from pic import kernel, speaker
+from pic.exchange import Exchange
+from pic.wait import until
+
+BUSIEST = 3
+
+
+@pytest.fixture(params=[4, 6], ids="ipv{}".format)
+def net(request):
+    with Exchange(request.param, speaker.read_dump(speaker.ROUTE_VIEWS[request.param])) as network:
+        yield network
+
+
+def test_every_backup_is_the_path_that_bgpd_settles_on(net):
+    assert len(net.peers) == {4: 35, 6: 27}[net.version]
+    net.connect(*net.peers)
+    net.wait_rest()
+    summary = net.r1.pic("summary")
+    print(f"{summary['leaves']} leaves, {summary['pathlists']} pathlists, {summary['kernel']}")
+
+    for _ in range(BUSIEST):
+        before = kernel.routes(net.r1)
+        ((busiest, count),) = Counter(gateway for route in before.values() for gateway in route.gateways).most_common(1)
+        backups = {
+            prefix: {gateway for _, gateway in route.standbys}
+            for prefix, route in before.items()
+            if route.gateways == {busiest}
+        }
+        net.r1.take_repairs(1)
+        net.disconnect(busiest)
+        until(lambda: all(busiest not in route.gateways for route in kernel.routes(net.r1).values()), "the peer to go")
+        net.wait_rest()
+
+        after = kernel.routes(net.r1)
+        assert {prefix for prefix, backup in backups.items() if backup} == backups.keys() & after.keys()
+        assert [prefix for prefix in backups.keys() & after.keys() if not backups[prefix] <= after[prefix].gateways] == []
+        (repair,) = net.r1.take_repairs(1)
+        print(f"{busiest} carried {count} prefixes: {repair}")
+        assert repair["prefixes"] == count - len(backups.keys() - after.keys())
+        assert repair["kernelWrites"] < 10

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Daemons end and start under traffic."""
+
+import signal
+
+import pytest
+
+from pic import table
+from pic.upstreams import Upstreams
+from pic.wait import until
+
+KEEP = ["-K", "8"]
+STATIC, STATIC_HOST, FAR = "10.200.0.0/24", "10.200.0.1", "198.18.0.1"
+
+
+@pytest.fixture
+def net(request):
+    with Upstreams(2, **getattr(request, "param", {})) as network:
+        network.load(100)
+        yield network
+
+
+def check_protects(net):
+    net.wait_rest()
+    assert "retained" not in net.r1.passed()
+    with net.r1.paused("zebra", "bgpd"):
+        net.cut("r1", "u1")
+        net.wait_delivery("u2")
+    net.wait_rib("u2")
+
+
+def ipv4_only(net):
+    """Stock zebra replaces an IPv6 route by deleting it first."""
+    return table.IPV4.sample(net.size, 16)
+
+
+@pytest.mark.parametrize("net, how", [({}, signal.SIGKILL), ({"zebra": ["-r"]}, signal.SIGTERM)], indirect=["net"], ids=["kill", "retain"])
+def test_retained_state_is_adopted_without_loss(net, how):
+    old = {found["id"] for found in net.r1.our_objects()}
+    with net.lossless() as traffic:
+        net.r1.stop("zebra", how)
+        assert {found["id"] for found in net.r1.our_objects()} == old
+        net.r1.start_daemon("zebra", *KEEP)
+        net.wait_rest()
+    assert traffic.report.via == {"u1"}
+    assert not old & {found["id"] for found in net.r1.our_objects()}
+    check_protects(net)
+
+
+def test_killed_zebra_without_grace_sweeps_and_recovers(net):
+    net.r1.stop("zebra", signal.SIGKILL)
+    net.r1.start_daemon("zebra")
+    check_protects(net)
+
+
+def test_clean_exit_leaves_nothing(net):
+    net.route("r1", "u1", FAR)
+    net.r1.configure(f"ip route {STATIC} {FAR}")
+    until(lambda: net.r1.members(STATIC, active=False) == {"pic-drop"}, "the drop device")
+    assert net.r1.stop("zebra") == 0
+    assert net.r1.ip_json("nexthop show") == net.r1.ip_json("route show metric 20") == []
+    assert "pic-drop" not in net.r1.run("ip", "link")
+    net.r1.start_daemon("zebra")
+    check_protects(net)
+
+
+def test_module_is_removed_and_added(net):
+    with net.lossless(ipv4_only(net)) as traffic:
+        net.r1.stop("zebra", signal.SIGKILL)
+        net.r1.start_daemon("zebra", *KEEP, pic=False)
+        until(lambda: net.r1.our_objects() == [], "stock zebra to sweep our objects")
+        until(lambda: net.r1.installed() == net.total, "the table")
+        assert not net.r1.pic(f"backup {net.probed[0]}")["zebraConnected"]
+        net.r1.stop("zebra", signal.SIGKILL)
+        net.r1.start_daemon("zebra", *KEEP)
+        net.wait_rest()
+    assert traffic.report.via == {"u1"}
+    check_protects(net)
+
+
+def test_bgpd_restarts_alone_with_and_without_its_module(net):
+    for pic in (False, True):
+        net.r1.stop("bgpd", signal.SIGKILL)
+        until(lambda: net.r1.installed() == 0, "the table to go")
+        net.r1.start_daemon("bgpd", pic=pic)
+        net.r1.read_config()
+        net.wait_rest(backup="u2" if pic else "")
+        assert net.r1.pic("summary")["bgpdConnected"] == pic
+        assert net.r1.coverage("unprotected") == (0 if pic else net.total)
+    check_protects(net)
