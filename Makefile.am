@@ -105,7 +105,8 @@ include tests/Makefile.am
 
 EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
 	build-aux/frr-source build-aux/in-root build-aux/packages \
-	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in tests/conftest.py \
-	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h)))
+	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in \
+	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h tests/*.py \
+		tests/fuzz_*.c)))
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \
 	--with-moduledir='$$$${libdir}/frr/modules' --with-yangmodelsdir='$$$${datadir}/yang'

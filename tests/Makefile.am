@@ -9,8 +9,10 @@ libchecked_a_SOURCES = $(chain_sources) $(linux_sources) plugin/common/channel.c
 	tests/support.c tests/naive.c
 libchecked_a_CFLAGS = $(TEST_CFLAGS)
 
-TESTS = tests/test_chain tests/test_draft tests/test_property
+TESTS = tests/test_buckets tests/test_chain tests/test_draft tests/test_property
 check_PROGRAMS = $(TESTS)
+tests_test_buckets_CFLAGS = $(TEST_CFLAGS)
+tests_test_buckets_LDADD = $(TEST_LDADD)
 tests_test_chain_CFLAGS = $(TEST_CFLAGS)
 tests_test_chain_LDADD = $(TEST_LDADD)
 tests_test_draft_CFLAGS = $(TEST_CFLAGS)
@@ -20,3 +22,18 @@ tests_test_property_LDADD = $(TEST_LDADD)
 
 check_PROGRAMS += topotests/probe
 topotests_probe_CFLAGS = $(PLAIN_CFLAGS)
+
+# The loader as if built for another FRR.
+check_LTLIBRARIES = tests/foreign_loader.la
+tests_foreign_loader_la_SOURCES = plugin/compat/loader.c
+tests_foreign_loader_la_CPPFLAGS = $(dplane_pic_la_CPPFLAGS) -DPIC_BUILT_FOR='"7.5.1"'
+tests_foreign_loader_la_CFLAGS = $(PLAIN_CFLAGS) -fms-extensions -fvisibility=default
+tests_foreign_loader_la_LDFLAGS = $(MODULE_LDFLAGS) -rpath $(moduledir)
+
+# libFuzzer comes with clang, which nothing else needs.
+fuzzed_sources = lib/pic_hash.c lib/pic_memory.c lib/pic_prefix.c plugin/common/channel.c \
+	plugin/linux/message.c
+tests/fuzz_%: tests/fuzz_%.c $(fuzzed_sources)
+	$(AM_V_CCLD)clang $(DEFS) $(AM_CPPFLAGS) $(PLAIN_CFLAGS) -g -O1 $(SANITIZE) -fsanitize=fuzzer \
+		-o $@ $^ $(MNL_LIBS)
+CLEANFILES += tests/fuzz_channel tests/fuzz_netlink

@@ -94,7 +94,8 @@ static void link_changed(void *arg, uint32_t ifindex, const char *name, bool up)
 {
 	struct domain *domain = arg;
 
-	history_blame(domain->history, "link %s %s", name, up ? "up" : "down");
+	if (!TAILQ_EMPTY(&domain->chain->changed))
+		history_blame(domain->history, "link %s %s", name, up ? "up" : "down");
 	trigger_link(domain, ifindex, up);
 	if (up)
 		sweep_retry_soon(domain);

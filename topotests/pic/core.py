@@ -12,7 +12,7 @@ Both egresses are at metric 20. The way to e1 over p2 costs 40.
 
 from typing import Any
 
-from pic import table
+from pic import build, table
 from pic.bird import channel
 from pic.fed import RANGES, FedNetwork
 from pic.wait import until
@@ -119,6 +119,8 @@ class Core(FedNetwork):
             lines += [f"neighbor {self[name].loopback6} peer-group six"]
         for family, group in (("ipv4", "four"), ("ipv6", "six")):
             lines += [f"address-family {family} unicast", f"neighbor {group} activate"]
+            if family == "ipv4" and table.IPV4_OVER_IPV6 not in self.blocks:
+                lines += ["no neighbor six activate"]
             if own != "r1":
                 lines += [f"neighbor {group} route-reflector-client", f"neighbor {group} addpath-tx-all-paths"]
             lines += ["exit-address-family"]
@@ -129,6 +131,12 @@ class Core(FedNetwork):
         self.announce(size)
         self.wait_table(exits)
         self.wait_rib(*neighbours)
+
+    def has_adjacencies(self) -> bool:
+        """Whether r1's OSPF has every link in its database, from both ends."""
+        four = self.r1.run(*build.vtysh(), "-d", "ospfd", "-c", "show ip ospf database router")
+        six = self.r1.run(*build.vtysh(), "-d", "ospf6d", "-c", "show ipv6 ospf6 database router detail")
+        return four.count("another Router") == six.count("Point-To-Point") == 2 * len(METRICS)
 
     def wait_detour(self) -> None:
         """Until the IGP knows the way to e1 over p2, which no route shows."""

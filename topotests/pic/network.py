@@ -108,7 +108,10 @@ class Network:
     def cut(self, near: str, far: str) -> None:
         """Takes the far end down, so that the near end loses carrier."""
         self[far].ip(f"link set to-{near} down")
-        until(lambda: self[near].ip_json(f"link show to-{far}")[0]["operstate"] != "UP", "carrier loss")
+        self.wait_carrier(near, far, False)
+
+    def wait_carrier(self, near: str, far: str, up: bool) -> None:
+        until(lambda: (self[near].ip_json(f"link show to-{far}")[0]["operstate"] == "UP") == up, "carrier")
 
     def mend(self, near: str, far: str) -> None:
         self[far].ip(f"link set to-{near} up")
@@ -149,7 +152,7 @@ class Network:
     def lossless(self, addresses: Iterable[str] = ()) -> Iterator[Traffic]:
         with self.traffic(addresses) as traffic:
             yield traffic
-        assert traffic.report.lost == 0, f"lost {traffic.report.lost}, at worst {traffic.report.worst}"
+        assert traffic.report.lost == 0, {address: seen for address, seen in traffic.report.targets.items() if seen["lost"]}
 
     def settle(self) -> None:
         for node in self.nodes.values():

@@ -31,7 +31,10 @@ class Upstreams(FedNetwork):
                 self.restore_link_local(name)
             self.peer(name)
         self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
-        self.r1.start(["staticd", "bgpd", "bfdd"], self._config(), self.pic, self.zebra)
+        self.start_router()
+
+    def start_router(self) -> None:
+        self.r1.start(["staticd", "bgpd", "bfdd"], self.config(), self.pic, self.zebra)
 
     def restore_link_local(self, name: str) -> None:
         self[name].ip(f"addr replace {self.link_local}/64 dev to-r1")
@@ -69,7 +72,7 @@ class Upstreams(FedNetwork):
         if self.pic:
             self.r1.take_repairs(1)
 
-    def _config(self) -> str:
+    def config(self) -> str:
         lines = ["bfd", "profile fast", "receive-interval 100", "transmit-interval 100", "detect-multiplier 5"]
         lines += ["exit", "exit"]
         lines += ["router bgp 65000", f"bgp router-id {self.r1.loopback}", "no bgp ebgp-requires-policy"]

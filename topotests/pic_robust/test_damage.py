@@ -91,7 +91,7 @@ class TestInterference(UpstreamTests):
             ("kernel-route-unknown", "10.201.0.0/24"),
             ("nexthop-leaked", 260000000),
         }
-        assert f"kernel-route-differs {PREFIX}" in " ".join(net.r1.vtysh("show pic verify").split())
+        assert f"kernel-route-differs: {PREFIX}" in net.r1.vtysh("show pic verify")
         assert net.burst().via == {"u1", "u2"}
         net.r1.vtysh("clear pic resync")
         net.wait_rest()

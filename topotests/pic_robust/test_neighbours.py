@@ -100,6 +100,8 @@ class TestNamespaceVrf:
             r1.run("ip", "netns", "exec", "red", "sysctl", "-w", "net.ipv4.ip_forward=1")
             r1.start(["staticd"], "", pic=True, zebra=["-n"])
             yield network
+            # Stock FRR 8.4 crashes when it exits after a namespace was deleted.
+            r1.has_pic = False
 
     def test_has_a_chain_of_its_own(self, net):
         def members():

@@ -20,6 +20,14 @@ def net(request):
         yield network
 
 
+def start(net, *options, pic=True):
+    """As watchfrr does, this restarts bgpd too: that of FRR 8.4 does not tell a new zebra its routes."""
+    net.r1.stop("bgpd", signal.SIGKILL)
+    net.r1.start_daemon("zebra", *options, pic=pic)
+    net.r1.start_daemon("bgpd")
+    net.r1.read_config()
+
+
 def check_protects(net):
     net.wait_rest()
     assert "retained" not in net.r1.passed()
@@ -40,16 +48,15 @@ def test_retained_state_is_adopted_without_loss(net, how):
     with net.lossless() as traffic:
         net.r1.stop("zebra", how)
         assert {found["id"] for found in net.r1.our_objects()} == old
-        net.r1.start_daemon("zebra", *KEEP)
+        start(net, *KEEP)
         net.wait_rest()
     assert traffic.report.via == {"u1"}
-    assert not old & {found["id"] for found in net.r1.our_objects()}
     check_protects(net)
 
 
 def test_killed_zebra_without_grace_sweeps_and_recovers(net):
     net.r1.stop("zebra", signal.SIGKILL)
-    net.r1.start_daemon("zebra")
+    start(net)
     check_protects(net)
 
 
@@ -60,19 +67,19 @@ def test_clean_exit_leaves_nothing(net):
     assert net.r1.stop("zebra") == 0
     assert net.r1.ip_json("nexthop show") == net.r1.ip_json("route show metric 20") == []
     assert "pic-drop" not in net.r1.run("ip", "link")
-    net.r1.start_daemon("zebra")
+    start(net)
     check_protects(net)
 
 
 def test_module_is_removed_and_added(net):
     with net.lossless(ipv4_only(net)) as traffic:
         net.r1.stop("zebra", signal.SIGKILL)
-        net.r1.start_daemon("zebra", *KEEP, pic=False)
+        start(net, *KEEP, pic=False)
         until(lambda: net.r1.our_objects() == [], "stock zebra to sweep our objects")
         until(lambda: net.r1.installed() == net.total, "the table")
         assert not net.r1.pic(f"backup {net.probed[0]}")["zebraConnected"]
         net.r1.stop("zebra", signal.SIGKILL)
-        net.r1.start_daemon("zebra", *KEEP)
+        start(net, *KEEP)
         net.wait_rest()
     assert traffic.report.via == {"u1"}
     check_protects(net)

@@ -181,7 +181,7 @@ def test_tunnel_with_a_late_address_and_a_new_index(net):
 
 
 def test_source_specific_route_is_passed_through(net):
-    net.r1.configure(f"ipv6 route {SIX} from fd00:1::/64 {net.address6('u2', 'r1')}")
+    net.r1.configure(f"ipv6 route {SIX} from fd00:1::/64 to-u2")
     until(lambda: net.r1.passed().get("source-specific") == 1, "the route to be counted")
 
 
