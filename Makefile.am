@@ -24,7 +24,8 @@ chain_sources = \
 linux_sources = \
 	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
 	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fib.c plugin/linux/group.c \
-	plugin/linux/inspect.c plugin/linux/layout.c plugin/linux/link.c plugin/linux/maintain.c \
+	plugin/linux/inspect.c plugin/linux/layout.c plugin/linux/link.c plugin/linux/lsp.c \
+	plugin/linux/maintain.c \
 	plugin/linux/member.c plugin/linux/message.c plugin/linux/netlink.c plugin/linux/object.c \
 	plugin/linux/repair.c plugin/linux/route.c
 
@@ -61,7 +62,7 @@ zebra_la_SOURCES = \
 	plugin/zebra/provider.c plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c \
 	plugin/zebra/rewrite.c plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c \
 	plugin/zebra/text.c plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/verify.c \
-	plugin/zebra/what_if.c
+	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c
 zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
 zebra_la_CFLAGS = $(FRR_CFLAGS)
 zebra_la_LDFLAGS = $(MODULE_LDFLAGS)
@@ -69,7 +70,7 @@ zebra_la_LIBADD = libcommon.la liblinux.la
 bgpd_la_SOURCES = \
 	plugin/bgpd/choose.c plugin/bgpd/commands.c plugin/bgpd/instance.c plugin/bgpd/module.c \
 	plugin/bgpd/offer.c plugin/bgpd/policy.c plugin/bgpd/sender.c plugin/bgpd/sessions.c \
-	plugin/compat/bgpd_api.c
+	plugin/bgpd/path.c plugin/compat/bgpd_api.c
 bgpd_la_CPPFLAGS = $(FRR_CPPFLAGS)
 bgpd_la_CFLAGS = $(FRR_CFLAGS)
 bgpd_la_LDFLAGS = $(MODULE_LDFLAGS)
@@ -104,7 +105,7 @@ uninstall-hook:
 include tests/Makefile.am
 
 EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
-	build-aux/frr-source build-aux/in-root build-aux/packages \
+	build-aux/frr-source build-aux/in-root build-aux/in-vm build-aux/packages \
 	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h tests/*.py \
 		tests/fuzz_*.c)))

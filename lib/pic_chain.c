@@ -48,6 +48,7 @@ void pic_chain_free(struct pic_chain *chain)
 		table_empty(chain, table);
 	for (table = TAILQ_FIRST(&chain->tables); table; table = next) {
 		next = TAILQ_NEXT(table, entry);
+		pic_hash_remove(&chain->table_index, &table->node);
 		pic_free(table);
 	}
 	pic_free(chain);
@@ -75,12 +76,9 @@ struct pic_pathlist *pic_chain_take_changed(struct pic_chain *chain)
 
 struct pic_table *pic_table_find(const struct pic_chain *chain, uint32_t id)
 {
-	struct pic_table *table;
+	struct pic_hash_node *node = pic_hash_find(&chain->table_index, &id, sizeof(id));
 
-	TAILQ_FOREACH (table, &chain->tables, entry)
-		if (table->id == id)
-			return table;
-	return NULL;
+	return node ? PIC_CONTAINER(node, struct pic_table, node) : NULL;
 }
 
 struct pic_table *pic_table_get(struct pic_chain *chain, uint32_t id)
@@ -90,6 +88,7 @@ struct pic_table *pic_table_get(struct pic_chain *chain, uint32_t id)
 	if (!table) {
 		table = pic_alloc(sizeof(*table));
 		table->id = id;
+		pic_hash_insert(&chain->table_index, &table->node, &table->id, sizeof(id));
 		TAILQ_INSERT_TAIL(&chain->tables, table, entry);
 	}
 	return table;

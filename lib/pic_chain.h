@@ -19,12 +19,17 @@
 
 /* A routing table or VRF. */
 struct pic_table {
+	struct pic_hash_node node;
 	TAILQ_ENTRY(pic_table) entry;
 	uint32_t id;
 	struct pic_trie leaves[PIC_FAMILIES];
 	/* The addresses of recursive next hops that resolve here. */
 	struct pic_trie targets[PIC_FAMILIES];
 	bool resolve_via_default[PIC_FAMILIES];
+	/* A VRF's own table: a packet that matches nothing here has nowhere else to go. */
+	bool is_final;
+	/* The caller's own. */
+	void *data;
 };
 
 struct pic_chain {
@@ -33,6 +38,7 @@ struct pic_chain {
 	size_t leaf_data_size;
 
 	TAILQ_HEAD(, pic_table) tables;
+	struct pic_hash table_index;
 	size_t leaf_count;
 	/* Both lists are in the order of their objects' ids. */
 	TAILQ_HEAD(, pic_pathlist) pathlists;

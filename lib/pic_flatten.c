@@ -17,11 +17,22 @@ struct pass {
 
 static enum pic_state nexthop_state(const struct pass *pass, struct pic_nexthop *nexthop);
 
+/* A path to a bare interface has no router on the way. */
+static bool can_serve(const struct pic_nexthop *dependant, unsigned int index)
+{
+	return !dependant || !dependant->key.needs_tunnel ||
+	       !dependant->parent_pathlist->specs[index].nexthop.addr.family ||
+	       pic_outlabel_at(dependant->parent->outlabels, index)->action != PIC_UNLABELLED;
+}
+
+/* "dependant" is the next hop that resolves through the pathlist; NULL at the top. */
 static enum rank path_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
-			   unsigned int index)
+			   const struct pic_nexthop *dependant, unsigned int index)
 {
 	bool backup = pathlist->specs[index].backup;
 
+	if (!can_serve(dependant, index))
+		return UNUSABLE;
 	switch (nexthop_state(pass, pathlist->paths[index].nexthop)) {
 	case PIC_UP:
 		return backup ? BACKUP : PRIMARY;
@@ -32,12 +43,13 @@ static enum rank path_rank(const struct pass *pass, const struct pic_pathlist *p
 	}
 }
 
-static enum rank best_rank(const struct pass *pass, const struct pic_pathlist *pathlist)
+static enum rank best_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
+			   const struct pic_nexthop *dependant)
 {
 	enum rank best = UNUSABLE;
 
 	for (unsigned int i = 0; i < pathlist->count && best != PRIMARY; i++) {
-		enum rank rank = path_rank(pass, pathlist, i);
+		enum rank rank = path_rank(pass, pathlist, dependant, i);
 
 		if (rank < best)
 			best = rank;
@@ -60,7 +72,7 @@ static enum pic_state judge(const struct pass *pass, const struct pic_nexthop *n
 	if (nexthop->height >= PIC_MAX_DEPTH)
 		return PIC_TOO_DEEP;
 
-	switch (best_rank(pass, nexthop->parent_pathlist)) {
+	switch (best_rank(pass, nexthop->parent_pathlist, nexthop)) {
 	case PRIMARY:
 		return PIC_UP;
 	case UNUSABLE:
@@ -88,7 +100,7 @@ enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *ne
 }
 
 static void add_paths(const struct pass *pass, const struct pic_pathlist *pathlist,
-		      const struct pic_leaf *folded, const struct pic_flat_path *above);
+		      const struct pic_nexthop *dependant, const struct pic_flat_path *above);
 
 static void add_nexthop(const struct pass *pass, const struct pic_nexthop *nexthop,
 			struct pic_flat_path *path)
@@ -98,7 +110,7 @@ static void add_nexthop(const struct pass *pass, const struct pic_nexthop *nexth
 		path->adjacency.gateway = nexthop->key.addr;
 
 	if (nexthop->height >= pass->depth) {
-		add_paths(pass, nexthop->parent_pathlist, nexthop->parent, path);
+		add_paths(pass, nexthop->parent_pathlist, nexthop, path);
 		return;
 	}
 	path->parent = nexthop->parent;
@@ -109,23 +121,24 @@ static void add_nexthop(const struct pass *pass, const struct pic_nexthop *nexth
 	pass->flat->path[pass->flat->count++] = *path;
 }
 
-/* "folded" is the leaf whose level is being removed; NULL at the top. */
 static void add_paths(const struct pass *pass, const struct pic_pathlist *pathlist,
-		      const struct pic_leaf *folded, const struct pic_flat_path *above)
+		      const struct pic_nexthop *dependant, const struct pic_flat_path *above)
 {
-	enum rank best = best_rank(pass, pathlist);
+	/* The leaf whose level is being removed. */
+	const struct pic_leaf *folded = dependant ? dependant->parent : NULL;
+	enum rank best = best_rank(pass, pathlist, dependant);
 	unsigned int total = 0;
 
 	if (best == UNUSABLE)
 		return;
 	for (unsigned int i = 0; i < pathlist->count; i++)
-		if (path_rank(pass, pathlist, i) == best)
+		if (path_rank(pass, pathlist, dependant, i) == best)
 			total += pathlist->specs[i].weight;
 
 	for (unsigned int i = 0; i < pathlist->count && !pass->flat->truncated; i++) {
 		struct pic_flat_path path = *above;
 
-		if (path_rank(pass, pathlist, i) != best)
+		if (path_rank(pass, pathlist, dependant, i) != best)
 			continue;
 		path.share *= (double)pathlist->specs[i].weight / total;
 		if (!folded)

@@ -28,11 +28,12 @@ struct pic_leaf *pic_leaf_get(struct pic_chain *chain, struct pic_table *table,
 	return leaf;
 }
 
-void pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
+bool pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
 		  struct pic_pathlist *pathlist, const struct pic_outlabel *outlabels)
 {
 	struct pic_pathlist *old_pathlist = leaf->pathlist;
 	struct pic_outlabel_list *old_outlabels = leaf->outlabels;
+	bool is_news;
 
 	leaf->pathlist = pic_pathlist_hold(pathlist);
 	leaf->outlabels =
@@ -46,13 +47,15 @@ void pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_l
 		chain->leaf_count--;
 	}
 
-	if (leaf->pathlist != old_pathlist || leaf->outlabels != old_outlabels) {
+	is_news = leaf->pathlist != old_pathlist || leaf->outlabels != old_outlabels;
+	if (is_news) {
 		pic_resolve_within(chain, table, &leaf->node.prefix);
 		pic_backwalk(chain);
 	}
 	/* Only now has everything let go of the old paths. */
 	pic_pathlist_release(chain, old_pathlist);
 	pic_outlabel_list_release(chain, old_outlabels);
+	return is_news;
 }
 
 void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf)

@@ -29,9 +29,9 @@ struct pic_leaf *pic_leaf_find(const struct pic_table *table, const struct pic_p
 
 /*
  * Points a leaf at a pathlist, or at none, and backwalks to what depends on it.
- * "outlabels" is NULL or has one entry for each path.
+ * "outlabels" is NULL or has one entry for each path. Returns whether that was news.
  */
-void pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
+bool pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
 		  struct pic_pathlist *pathlist, const struct pic_outlabel *outlabels);
 void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf);
 

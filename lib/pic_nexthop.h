@@ -27,8 +27,12 @@ struct pic_nexthop_key {
 	uint8_t kind;
 	/* The caller's number for the protocol; see struct pic_fault. */
 	uint8_t source;
-	/* The gateway lies in no subnet of the interface. */
-	bool onlink;
+	union {
+		/* Attached: the gateway lies in no subnet of the interface. */
+		bool onlink;
+		/* Recursive: it is sent labels that no router on the way may see. */
+		bool needs_tunnel;
+	};
 };
 
 /* Where a packet leaves. Without a gateway its destination is on the link. */

@@ -57,8 +57,27 @@ const struct pic_outlabel *pic_outlabel_at(const struct pic_outlabel_list *list,
 	return list ? &list->entry[path_index] : &unlabelled;
 }
 
+bool pic_labels_equal(const struct pic_labels *a, const struct pic_labels *b)
+{
+	return !memcmp(a, b, sizeof(*a));
+}
+
+bool pic_labels_have_sid(const struct pic_labels *labels)
+{
+	static const struct pic_labels none;
+
+	return memcmp(labels->sid, none.sid, sizeof(none.sid)) != 0;
+}
+
 bool pic_labels_push(struct pic_labels *stack, const struct pic_labels *top)
 {
+	if (pic_labels_have_sid(stack))
+		return true;
+	if (pic_labels_have_sid(top)) {
+		if (!stack->count)
+			*stack = *top;
+		return !stack->count;
+	}
 	if (stack->count + top->count > PIC_MAX_LABELS)
 		return false;
 	memmove(stack->label + top->count, stack->label, stack->count * sizeof(uint32_t));

@@ -23,6 +23,8 @@ enum pic_label_action {
 struct pic_labels {
 	uint32_t count;
 	uint32_t label[PIC_MAX_LABELS];
+	/* Unless it is zero, an SRv6 SID takes the place of all labels. */
+	uint8_t sid[16];
 };
 
 struct pic_outlabel {
@@ -45,6 +47,9 @@ struct pic_outlabel_list *pic_outlabel_list_hold(struct pic_outlabel_list *list)
 void pic_outlabel_list_release(struct pic_chain *chain, struct pic_outlabel_list *list);
 const struct pic_outlabel *pic_outlabel_at(const struct pic_outlabel_list *list,
 					   unsigned int path_index);
+
+bool pic_labels_equal(const struct pic_labels *a, const struct pic_labels *b);
+bool pic_labels_have_sid(const struct pic_labels *labels);
 
 /* Puts "top" on a stack. False, and no change, if it does not fit. */
 bool pic_labels_push(struct pic_labels *stack, const struct pic_labels *top);

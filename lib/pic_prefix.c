@@ -80,6 +80,14 @@ struct pic_prefix pic_prefix_label(uint32_t label)
 	return pic_prefix_host(&addr);
 }
 
+uint32_t pic_prefix_to_label(const struct pic_prefix *prefix)
+{
+	uint32_t bytes;
+
+	memcpy(&bytes, prefix->addr.bytes, sizeof(bytes));
+	return ntohl(bytes);
+}
+
 bool pic_prefix_parse(const char *text, struct pic_prefix *prefix)
 {
 	char address[INET6_ADDRSTRLEN] = "";

@@ -42,6 +42,7 @@ struct pic_prefix pic_prefix_make(const struct pic_addr *addr, unsigned int len)
 struct pic_prefix pic_prefix_host(const struct pic_addr *addr);
 /* The key of a label leaf. */
 struct pic_prefix pic_prefix_label(uint32_t label);
+uint32_t pic_prefix_to_label(const struct pic_prefix *prefix);
 /* Reads "ADDRESS/LEN", or "ADDRESS" as a host prefix. */
 bool pic_prefix_parse(const char *text, struct pic_prefix *prefix);
 const char *pic_prefix_str(const struct pic_prefix *prefix, char *buffer);

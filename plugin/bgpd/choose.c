@@ -3,6 +3,7 @@
 
 #include "common/address.h"
 #include "instance.h"
+#include "path.h"
 
 /* The paths that are compared, newest first. bgpd seldom holds a tenth as many. */
 #define MAX_CANDIDATES 512
@@ -32,50 +33,6 @@ const char *lack_str(enum lack lack)
 	return names[lack];
 }
 
-static const struct in6_addr *ipv6_nexthop_of(const struct bgp_path_info *path)
-{
-	const union sockunion *remote = compat_remote_address(path->peer);
-	const struct attr *attr = path->attr;
-
-	if (attr->mp_nexthop_len != BGP_ATTR_NHLEN_IPV6_GLOBAL_AND_LL ||
-	    compat_prefers_global(attr))
-		return &attr->mp_nexthop_global;
-	if (IN6_IS_ADDR_UNSPECIFIED(&attr->mp_nexthop_global) && remote &&
-	    remote->sa.sa_family == AF_INET6)
-		return &remote->sin6.sin6_addr;
-	return &attr->mp_nexthop_local;
-}
-
-/* zebra answers for an address on a connected subnet with a bare interface. */
-static uint32_t connected_interface_of(const struct bgp_path_info *path)
-{
-	const struct nexthop *resolved = path->nexthop ? path->nexthop->nexthop : NULL;
-
-	return resolved && !resolved->next && resolved->type == NEXTHOP_TYPE_IFINDEX
-		       ? resolved->ifindex
-		       : 0;
-}
-
-struct channel_nexthop nexthop_of_path(const struct bgp_path_info *path, afi_t afi)
-{
-	struct channel_nexthop nexthop = {.ifindex = connected_interface_of(path)};
-	const struct interface *link = path->peer->nexthop.ifp;
-
-	if (BGP_ATTR_MP_NEXTHOP_LEN_IP6(path->attr))
-		nexthop.addr = nexthop_from_in6(ipv6_nexthop_of(path));
-	else
-		nexthop.addr = pic_addr_make(PIC_IPV4, &path->attr->nexthop);
-	if (pic_addr_is_link_local(&nexthop.addr))
-		nexthop.ifindex = link ? link->ifindex : path->attr->nh_lla_ifindex;
-	return nexthop;
-}
-
-bool path_is_plain(const struct bgp_path_info *path)
-{
-	return path->type == ZEBRA_ROUTE_BGP && path->sub_type == BGP_ROUTE_NORMAL &&
-	       !compat_has_label(path) && !path->attr->rmap_table_id;
-}
-
 static bool is_blackhole(const struct bgp_path_info *path)
 {
 	const struct nexthop *resolved = path->nexthop ? path->nexthop->nexthop : NULL;
@@ -86,7 +43,7 @@ static bool is_blackhole(const struct bgp_path_info *path)
 
 static bool is_suitable(const struct bgp_path_info *path, afi_t afi)
 {
-	struct channel_nexthop nexthop = nexthop_of_path(path, afi);
+	struct channel_nexthop nexthop = path_describe(path).nexthop;
 
 	if (!path_is_plain(path) || is_blackhole(path))
 		return false;
@@ -102,29 +59,30 @@ static bool is_selectable(const struct bgp *bgp, const struct bgp_path_info *pat
 		CHECK_FLAG(path->peer->sflags, PEER_STATUS_NSF_WAIT));
 }
 
-static bool have_same_nexthop(const struct bgp_path_info *a, const struct bgp_path_info *b,
-			      afi_t afi)
+static bool have_same_nexthop(const struct bgp_path_info *a, const struct bgp_path_info *b)
 {
-	struct channel_nexthop left = nexthop_of_path(a, afi), right = nexthop_of_path(b, afi);
+	struct channel_path left = path_describe(a), right = path_describe(b);
 
-	return !memcmp(&left, &right, sizeof(left));
+	return left.vrf == right.vrf &&
+	       !memcmp(&left.nexthop, &right.nexthop, sizeof(left.nexthop));
 }
 
 /* A reflector only relays a path: it fails with the router that it came from. */
 static bool have_same_source(const struct bgp_path_info *a, const struct bgp_path_info *b)
 {
+	a = path_origin(a);
+	b = path_origin(b);
 	if (a->peer != b->peer)
 		return false;
 	return a->peer->sort == BGP_PEER_EBGP ||
 	       a->attr->originator_id.s_addr == b->attr->originator_id.s_addr;
 }
 
-static bool fails_with_a_primary(const struct choice *choice, const struct bgp_path_info *path,
-				 afi_t afi)
+static bool fails_with_a_primary(const struct choice *choice, const struct bgp_path_info *path)
 {
 	for (unsigned int i = 0; i < choice->primary_count; i++)
 		if (have_same_source(path, choice->primaries[i]) ||
-		    have_same_nexthop(path, choice->primaries[i], afi))
+		    have_same_nexthop(path, choice->primaries[i]))
 			return true;
 	return false;
 }
@@ -174,7 +132,7 @@ static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 			continue;
 		if (!is_selectable(candidates->bgp, path))
 			lack = LACK_VALID_PATH;
-		else if (fails_with_a_primary(choice, path, candidates->afi))
+		else if (fails_with_a_primary(choice, path))
 			lack = LACK_DIVERSE_PATH;
 		else if (!is_permitted(route_map, dest, path))
 			lack = LACK_ROUTE_MAP;
@@ -224,11 +182,10 @@ static struct bgp_path_info *best_of(const struct candidates *candidates)
 	return best ? best : candidates->paths[0];
 }
 
-static bool repeats_a_backup(const struct choice *choice, const struct bgp_path_info *path,
-			     afi_t afi)
+static bool repeats_a_backup(const struct choice *choice, const struct bgp_path_info *path)
 {
 	for (unsigned int i = 0; i < choice->backup_count; i++)
-		if (have_same_nexthop(path, choice->backups[i], afi))
+		if (have_same_nexthop(path, choice->backups[i]))
 			return true;
 	return false;
 }
@@ -255,8 +212,7 @@ static void add_multipaths(struct candidates *candidates, struct choice *choice)
 		struct bgp_path_info *path = candidates->paths[i];
 		bool are_equal;
 
-		if (repeats_a_backup(choice, path, candidates->afi) ||
-		    !is_suitable(path, candidates->afi))
+		if (repeats_a_backup(choice, path) || !is_suitable(path, candidates->afi))
 			continue;
 		compat_path_wins(candidates->bgp, candidates->afi, path, best, &are_equal);
 		if (are_equal)

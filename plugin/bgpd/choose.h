@@ -16,7 +16,7 @@ enum lack {
 	LACK_NOTHING,
 	LACK_DISABLED,
 	LACK_BEST_PATH,
-	/* The best path is local, imported or labelled, or a table map may change it. */
+	/* The best path is local or from EVPN, or a table map may change it. */
 	LACK_NOT_INSTALLED,
 	LACK_BLACKHOLE,
 	/* From here on, each says that some other path got further than the last. */
@@ -38,10 +38,5 @@ struct choice {
 
 void choose_backups(struct bgp_dest *dest, struct choice *choice);
 const char *lack_str(enum lack lack);
-
-/* The next hop of a path, as bgpd would give it to zebra and zebra resolve it. */
-struct channel_nexthop nexthop_of_path(const struct bgp_path_info *path, afi_t afi);
-/* Whether a peer sent it, for this table, to be forwarded unlabelled. */
-bool path_is_plain(const struct bgp_path_info *path);
 
 #endif

@@ -7,6 +7,7 @@
 #include "common/syntax.h"
 #include "instance.h"
 #include "offer.h"
+#include "path.h"
 #include "sender.h"
 #include "yang/model.h"
 
@@ -21,12 +22,12 @@ static void list_paths(json_object *report, const char *key, struct bgp_path_inf
 	put_list(report, key);
 	for (unsigned int i = 0; i < count; i++) {
 		const struct bgp_table *table = bgp_dest_table(paths[i]->net);
-		struct channel_nexthop nexthop = nexthop_of_path(paths[i], table->afi);
+		struct channel_nexthop nexthop = path_describe(paths[i]).nexthop;
 		json_object *item = put_item(report, key);
 
 		put_addr(item, "nexthop", &nexthop.addr);
 		put_interface(item, nexthop.ifindex, table->bgp->vrf_id);
-		json_object_string_add(item, "peer", paths[i]->peer->host);
+		json_object_string_add(item, "peer", path_origin(paths[i])->peer->host);
 	}
 }
 

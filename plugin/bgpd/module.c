@@ -13,13 +13,24 @@
 
 XREF_SETUP();
 
+#define POLL_MSEC 1000
+
+static struct event *poll_timer;
+
 static int after_status_changed(struct peer *peer)
 {
 	if (compat_is_established(peer))
-		offers_watch(peer->bgp);
+		offers_watch();
 	else
 		sessions_lose(peer);
 	return 0;
+}
+
+/* bgpd has no hook for a new instance, and one that only imports has no peer. */
+static void look_for_instances(struct event *event)
+{
+	offers_watch();
+	event_add_timer_msec(bm->master, look_for_instances, NULL, POLL_MSEC, &poll_timer);
 }
 
 static int before_instance_deleted(struct bgp *bgp)
@@ -42,12 +53,14 @@ static int start(struct event_loop *loop)
 	hook_register(peer_status_changed, after_status_changed);
 	hook_register(bgp_inst_delete, before_instance_deleted);
 	sender_start(tell_zebra_everything);
+	look_for_instances(NULL);
 	return 0;
 }
 
 /* Before bgpd closes its sessions, which is no failure of the paths. */
 static int stop(void)
 {
+	event_cancel(&poll_timer);
 	sender_stop();
 	policy_stop();
 	offers_stop();

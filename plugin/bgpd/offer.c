@@ -4,6 +4,7 @@
 #include "choose.h"
 #include "common/address.h"
 #include "instance.h"
+#include "path.h"
 #include "pic_memory.h"
 #include "sender.h"
 #include "sessions.h"
@@ -22,9 +23,9 @@ static void offer(struct bgp_dest *dest)
 	sessions_note(dest);
 	choose_backups(dest, &choice);
 	for (unsigned int i = 0; i < choice.primary_count; i++)
-		primaries[i] = nexthop_of_path(choice.primaries[i], table->afi).addr;
+		primaries[i] = path_describe(choice.primaries[i]).nexthop.addr;
 	for (unsigned int i = 0; i < choice.backup_count; i++)
-		record.nexthops[record.count++] = nexthop_of_path(choice.backups[i], table->afi);
+		record.paths[record.count++] = path_describe(choice.backups[i]);
 	record.prefix = prefix_from_frr(bgp_dest_get_prefix(dest));
 	if (choice.lack == LACK_DISABLED || choice.lack == LACK_NOT_INSTALLED)
 		record.primaries = CHANNEL_ANY_PRIMARIES;
@@ -82,12 +83,27 @@ static wq_item_status select_and_offer(struct work_queue *queue, void *work)
 	return status;
 }
 
-void offers_watch(struct bgp *bgp)
+static void watch(struct bgp *bgp)
 {
 	if (!bgp->process_queue || bgp->process_queue->spec.workfunc == select_and_offer)
 		return;
 	select_best_paths = bgp->process_queue->spec.workfunc;
 	bgp->process_queue->spec.workfunc = select_and_offer;
+}
+
+void offers_watch(void)
+{
+	bool has_missed = false;
+	struct listnode *node;
+	struct bgp *bgp;
+
+	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
+		has_missed |= bgp->process_queue && bgp->process_queue->runs &&
+			      bgp->process_queue->spec.workfunc != select_and_offer;
+		watch(bgp);
+	}
+	if (has_missed)
+		offers_resync();
 }
 
 /* It holds no pointer into bgpd, which may delete anything between slices. */

@@ -8,8 +8,8 @@
 
 #include "compat/bgpd_api.h"
 
-/* Follows the selections of an instance from now on. Harmless if it does already. */
-void offers_watch(struct bgp *bgp);
+/* Follows the selections of every instance from now on, and makes up for those missed. */
+void offers_watch(void);
 /* Offers the backups of every prefix again, in slices. */
 void offers_resync(void);
 void offers_stop(void);

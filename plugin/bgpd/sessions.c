@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "sessions.h"
 
-#include "choose.h"
+#include "path.h"
 #include "pic_hash.h"
 #include "pic_memory.h"
 #include "sender.h"
@@ -42,7 +42,7 @@ static void tell_zebra(const struct tracked *tracked, enum channel_type type)
 	sender_send_urgent(&(struct channel_record){.type = type,
 						    .count = 1,
 						    .vrf = tracked->key.vrf,
-						    .nexthops = {tracked->key.nexthop}});
+						    .paths = {{tracked->key.nexthop}}});
 }
 
 static struct tracked *track(const struct nexthop_key *key)
@@ -64,16 +64,17 @@ static void tell_twin(const struct nexthop_key *key, const struct attr *attr)
 {
 	struct channel_record record = {.type = CHANNEL_TWIN, .count = 2, .vrf = key->vrf};
 
-	record.nexthops[0] = key->nexthop;
-	record.nexthops[1].addr = pic_addr_make(PIC_IPV6, &attr->mp_nexthop_global);
-	if (key->nexthop.ifindex && !pic_addr_is_link_local(&record.nexthops[1].addr))
+	record.paths[0].nexthop = key->nexthop;
+	record.paths[1].nexthop.addr = pic_addr_make(PIC_IPV6, &attr->mp_nexthop_global);
+	if (key->nexthop.ifindex && !pic_addr_is_link_local(&record.paths[1].nexthop.addr))
 		sender_send_urgent(&record);
 }
 
-static void note_path(const struct bgp *bgp, const struct bgp_path_info *path, afi_t afi)
+static void note_path(const struct bgp_path_info *path, const struct bgp_path_info *origin)
 {
-	struct nexthop_key key = {bgp->vrf_id, nexthop_of_path(path, afi)};
-	struct supply wanted = {.key.peer = path->peer}, *supply;
+	struct channel_path described = path_describe(path);
+	struct nexthop_key key = {described.vrf, described.nexthop};
+	struct supply wanted = {.key.peer = origin->peer}, *supply;
 
 	/* Any other address is the same next hop however it resolves. */
 	if (!pic_addr_is_link_local(&key.nexthop.addr))
@@ -84,7 +85,7 @@ static void note_path(const struct bgp *bgp, const struct bgp_path_info *path, a
 	if (pic_hash_find(&supply_index, &wanted.key, sizeof(wanted.key)))
 		return;
 
-	wanted.is_relayed = CHECK_FLAG(path->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID));
+	wanted.is_relayed = CHECK_FLAG(origin->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID));
 	tell_twin(&key, path->attr);
 	supply = pic_dup(&wanted, sizeof(wanted));
 	supply->tracked->supplies++;
@@ -94,13 +95,12 @@ static void note_path(const struct bgp *bgp, const struct bgp_path_info *path, a
 
 void sessions_note(struct bgp_dest *dest)
 {
-	const struct bgp_table *table = bgp_dest_table(dest);
-
 	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
 	     path && supply_index.count < MAX_SUPPLIES; path = path->next)
-		if (path_is_plain(path) && compat_is_established(path->peer) &&
-		    !CHECK_FLAG(path->flags, BGP_PATH_REMOVED | BGP_PATH_STALE))
-			note_path(table->bgp, path, table->afi);
+		if (path_is_plain(path) && compat_is_established(path_origin(path)->peer) &&
+		    !CHECK_FLAG(path->flags | path_origin(path)->flags,
+				BGP_PATH_REMOVED | BGP_PATH_STALE))
+			note_path(path, path_origin(path));
 }
 
 static void remove_supply(struct supply *supply, bool is_fatal)

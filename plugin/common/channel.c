@@ -5,9 +5,9 @@
 
 #include "pic_hash.h"
 
-#define FIXED_SIZE offsetof(struct channel_record, nexthops)
+#define FIXED_SIZE offsetof(struct channel_record, paths)
 
-_Static_assert(FIXED_SIZE == 28 && sizeof(struct channel_nexthop) == 24, "the format is fixed");
+_Static_assert(FIXED_SIZE == 28 && sizeof(struct channel_path) == 48, "the format is fixed");
 
 static const uint32_t magic = CHANNEL_MAGIC;
 
@@ -28,7 +28,7 @@ uint32_t channel_tag(const struct pic_addr *primaries, unsigned int count)
 
 static size_t record_size(const struct channel_record *record)
 {
-	return FIXED_SIZE + record->count * sizeof(record->nexthops[0]);
+	return FIXED_SIZE + record->count * sizeof(record->paths[0]);
 }
 
 bool channel_put(struct channel_datagram *datagram, const struct channel_record *record)
@@ -58,12 +58,15 @@ static bool is_canonical(const struct pic_prefix *prefix)
 static const char *check(const struct channel_record *record)
 {
 	for (unsigned int i = 0; i < record->count; i++) {
-		const struct channel_nexthop *nexthop = &record->nexthops[i];
+		const struct channel_nexthop *nexthop = &record->paths[i].nexthop;
 		struct pic_prefix host = {nexthop->addr, 8 * pic_family_size(nexthop->addr.family)};
 
 		if (!is_canonical(&host) ||
 		    (pic_addr_is_link_local(&nexthop->addr) && !nexthop->ifindex))
 			return "an invalid next hop";
+		if (record->paths[i].label >= 1U << 20 &&
+		    record->paths[i].label != CHANNEL_NO_LABEL)
+			return "an invalid label";
 	}
 	switch (record->type) {
 	case CHANNEL_BACKUPS:

@@ -15,7 +15,7 @@
 #define CHANNEL_MAGIC 0x50494301U
 /* Added to the path of zebra's API socket, which both daemons know. */
 #define CHANNEL_SUFFIX ".pic"
-/* About 300 prefixes, which keep zebra from a repair for a millisecond or two. */
+/* About 200 prefixes, which keep zebra from a repair for a millisecond or two. */
 #define CHANNEL_DATAGRAM_SIZE 16384
 #define CHANNEL_MAX_BACKUPS 16
 
@@ -44,7 +44,19 @@ struct channel_nexthop {
 	uint8_t zero[3];
 };
 
-/* On the wire it ends after "count" next hops. */
+/* Not a label: those have 20 bits. */
+#define CHANNEL_NO_LABEL UINT32_MAX
+
+struct channel_path {
+	struct channel_nexthop nexthop;
+	/* Where the next hop is: another VRF than the record's if the path is imported. */
+	uint32_t vrf;
+	uint32_t label;
+	/* Unless it is zero, an SRv6 SID takes the label's place. */
+	uint8_t sid[16];
+};
+
+/* On the wire it ends after "count" paths. */
 struct channel_record {
 	uint8_t type;
 	uint8_t count;
@@ -52,7 +64,7 @@ struct channel_record {
 	uint32_t vrf;
 	/* See channel_tag(). */
 	uint32_t primaries;
-	struct channel_nexthop nexthops[CHANNEL_MAX_BACKUPS];
+	struct channel_path paths[CHANNEL_MAX_BACKUPS];
 };
 
 struct channel_datagram {

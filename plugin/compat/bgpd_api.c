@@ -20,9 +20,32 @@ bool compat_prefers_global(const struct attr *attr)
 	return CHECK_FLAG(attr->nh_flags, BGP_ATTR_NH_MP_PREFER_GLOBAL);
 }
 
-bool compat_has_label(const struct bgp_path_info *path)
+bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
 {
-	return bgp_path_info_has_valid_label(path);
+	if (!bgp_path_info_has_valid_label(path))
+		return false;
+	*label = decode_label(&path->extra->labels->label[0]);
+	return true;
+}
+
+struct in6_addr compat_sid(const struct bgp_path_info *path)
+{
+	const struct bgp_attr_srv6_l3vpn *service = path->attr->srv6_l3vpn;
+	struct in6_addr sid = {0};
+	mpls_label_t label;
+
+	if (!compat_label(path, &label))
+		return sid;
+	if (!service)
+		return path->attr->srv6_vpn ? path->attr->srv6_vpn->sid : sid;
+	sid = service->sid;
+	transpose_sid(&sid, label, service->transposition_offset, service->transposition_len);
+	return sid;
+}
+
+struct bgp *compat_nexthop_instance(const struct bgp_path_info *path)
+{
+	return path->extra && path->extra->vrfleak ? path->extra->vrfleak->bgp_orig : NULL;
 }
 
 bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
@@ -68,9 +91,30 @@ bool compat_prefers_global(const struct attr *attr)
 	return attr->mp_nexthop_prefer_global;
 }
 
-bool compat_has_label(const struct bgp_path_info *path)
+bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
 {
-	return path->extra && bgp_is_valid_label(&path->extra->label[0]);
+	if (!path->extra || !bgp_is_valid_label(&path->extra->label[0]))
+		return false;
+	*label = decode_label(&path->extra->label[0]);
+	return true;
+}
+
+struct in6_addr compat_sid(const struct bgp_path_info *path)
+{
+	const struct bgp_sid_info *info = path->extra ? &path->extra->sid[0] : NULL;
+	struct in6_addr sid = {0};
+	mpls_label_t label;
+
+	if (info)
+		sid = info->sid;
+	if (info && compat_label(path, &label))
+		transpose_sid(&sid, label, info->transposition_offset, info->transposition_len);
+	return sid;
+}
+
+struct bgp *compat_nexthop_instance(const struct bgp_path_info *path)
+{
+	return path->extra ? path->extra->bgp_orig : NULL;
 }
 
 static uint32_t originator_of(const struct bgp_path_info *path)

@@ -12,6 +12,7 @@
 #include "zebra/rt.h"
 #include "zebra/rt_netlink.h"
 #include "zebra/zebra_dplane.h"
+#include "zebra/zebra_mpls.h"
 #include "zebra/zebra_nhg.h"
 #include "zebra/zebra_ns.h"
 #include "zebra/zebra_rnh.h"
@@ -29,6 +30,26 @@ typedef struct dplane_ctx_list_head compat_ctx_list;
 typedef struct dplane_ctx_q compat_ctx_list;
 #define compat_ctx_list_init TAILQ_INIT
 #endif
+
+/* Whether zebra has yet to remove the routes of its last run that no protocol sent again. */
+static inline bool compat_sweep_is_due(void)
+{
+#if PIC_FRR_VERSION >= 1002
+	return zrouter.t_rib_sweep || !zrouter.rib_sweep_time;
+#else
+	return zrouter.sweeper;
+#endif
+}
+
+/* The one segment that a next hop encapsulates for. NULL if it has none, or several. */
+static inline const struct in6_addr *compat_sole_segment(const struct nexthop_srv6 *srv6)
+{
+#if PIC_FRR_VERSION >= 901
+	return srv6->seg6_segs && srv6->seg6_segs->num_segs == 1 ? srv6->seg6_segs->seg : NULL;
+#else
+	return IN6_IS_ADDR_UNSPECIFIED(&srv6->seg6_segs) ? NULL : &srv6->seg6_segs;
+#endif
+}
 
 /* The message that zebra would send for a route. 0 if it does not fit. */
 static inline ssize_t compat_encode_route(struct zebra_dplane_ctx *ctx, void *buffer, size_t size)

@@ -16,7 +16,7 @@ static void check_member(struct fib *fib, struct member *member,
 			 const struct message_nexthop *found)
 {
 	if (!found->count && found->family == member->key.family &&
-	    pic_adjacency_equal(&found->adjacency, &member->key.adjacency))
+	    hop_equal(&found->hop, &member->key.hop))
 		return;
 	report(fib, FIB_NEXTHOP_CHANGED, found->id);
 	if (member_write(fib, member))

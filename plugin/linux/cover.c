@@ -25,7 +25,7 @@ void cover_find(struct pic_table *table, const struct pic_leaf *leaf, struct gro
 	struct pic_leaf *covers[PIC_MAX_PREFIX_LEN + 1];
 	unsigned int count = pic_leaf_covers(table, &leaf->node.prefix, covers);
 
-	key->table = table;
+	key->falls_back = true;
 	/* The first is the leaf itself. */
 	for (unsigned int i = 1; i < count; i++) {
 		struct pic_pathlist *cover = covers[i]->pathlist;
@@ -35,7 +35,7 @@ void cover_find(struct pic_table *table, const struct pic_leaf *leaf, struct gro
 			key->anchor = covers[i]->node.prefix;
 			return;
 		}
-		if (!key->cover && could_help(cover, leaf->pathlist))
-			key->cover = cover;
+		if (!key->cover.pathlist && could_help(cover, leaf->pathlist))
+			key->cover = routing_of(covers[i]);
 	}
 }

@@ -8,7 +8,7 @@
 
 #include "group.h"
 
-/* Fills in the table, the cover and the anchor. */
+/* Fills in the cover and the anchor. */
 void cover_find(struct pic_table *table, const struct pic_leaf *leaf, struct group_key *key);
 
 #endif

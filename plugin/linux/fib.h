@@ -9,10 +9,18 @@
 
 #include <linux/netlink.h>
 
+#include "hop.h"
 #include "pic_leaf.h"
 
 /* Groups cost the kernel up to 4 KB each; a real table needs some hundreds. */
 #define FIB_MAX_GROUPS 32768
+
+/*
+ * The kernel keeps labels in the nexthop, so BGP routes share a group only if they
+ * share labels. More groups than this for one pathlist and table share too little
+ * to be repaired faster than zebra would rewrite their routes.
+ */
+#define FIB_MAX_LABEL_SETS 256
 
 struct fib;
 struct fib_group;
@@ -44,6 +52,7 @@ enum fib_result {
 	FIB_OK,
 	FIB_NO_PATH,
 	FIB_LIMIT,
+	FIB_UNSHARED,
 	FIB_REFUSED,
 };
 
@@ -56,6 +65,7 @@ struct fib_stats {
 
 	size_t groups;
 	size_t members;
+	size_t label_leaves;
 	/* Not 0 while routes are lost, or in a group of the wrong shape. */
 	size_t stranded;
 };
@@ -93,7 +103,8 @@ const struct fib_stats *fib_stats(const struct fib *fib);
 bool fib_owns_id(const struct fib *fib, uint32_t id);
 /* Whether it is that of an object which an earlier run left in the kernel. */
 bool fib_retains_id(const struct fib *fib, uint32_t id);
-void fib_delete_retained(struct fib *fib, uint32_t id);
+/* Deletes those objects, and with them any route that still uses one. */
+void fib_delete_retained(struct fib *fib);
 /* net.ipv4.nexthop_compat_mode; 1 on kernels that have no such switch. */
 int fib_compat_mode(void);
 
@@ -110,6 +121,8 @@ void fib_repair(struct fib *fib);
  */
 bool fib_maintenance_due(const struct fib *fib);
 bool fib_maintain(struct fib *fib);
+/* Whether repairs rewrite MPLS routes, as they do at first. */
+void fib_repair_lsps(struct fib *fib, bool allow);
 /* A route that others may fall back on has changed. */
 void fib_cover_changed(struct fib *fib);
 
@@ -127,6 +140,8 @@ void fib_flush(struct fib *fib);
 void fib_route_forget(struct fib *fib, struct fib_route *route);
 /* The kernel has removed the route along with its group or its source address. */
 bool fib_route_is_lost(const struct fib_route *route);
+/* Whether it was written for the paths and labels that the leaf has now. */
+bool fib_route_follows(const struct fib_route *route, const struct pic_leaf *leaf);
 const struct fib_attrs *fib_route_attrs(const struct fib_route *route);
 
 #endif

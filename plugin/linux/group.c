@@ -9,7 +9,7 @@
 #include "pic_memory.h"
 
 /* Up to the padding at its end. */
-#define KEY_SIZE (offsetof(struct group_key, anchor) + sizeof(struct pic_prefix))
+#define KEY_SIZE (offsetof(struct group_key, falls_back) + sizeof(bool))
 
 /* A group's slots before they are written. */
 struct draft {
@@ -19,7 +19,7 @@ struct draft {
 
 bool group_wants_standby(const struct fib_group *group)
 {
-	return group->key.table || pic_pathlist_has_backup(group->key.pathlist);
+	return group->key.falls_back || pic_pathlist_has_backup(group->key.own.pathlist);
 }
 
 bool group_holds_own_path(const struct fib_group *group)
@@ -170,16 +170,60 @@ void group_update(struct fib *fib, struct fib_group *group)
 	fib->maintenance_due = true;
 }
 
+/* Counts the groups of one BGP pathlist and table that have labels. */
+struct label_sets {
+	struct pic_hash_node node;
+	const void *key[2];
+	int count;
+};
+
+/* Adds to the count for a group's key, and returns it. */
+static int count_label_sets(struct fib *fib, const struct group_key *key, int more)
+{
+	struct label_sets wanted = {.key = {key->own.pathlist, key->table}}, *sets;
+	struct pic_hash_node *node;
+	int count;
+
+	if (!key->own.outlabels || key->own.pathlist->specs[0].nexthop.source != RTPROT_BGP)
+		return 0;
+	node = pic_hash_find(&fib->label_sets, wanted.key, sizeof(wanted.key));
+	if (node) {
+		sets = PIC_CONTAINER(node, struct label_sets, node);
+	} else {
+		sets = pic_dup(&wanted, sizeof(wanted));
+		pic_hash_insert(&fib->label_sets, &sets->node, sets->key, sizeof(sets->key));
+	}
+	count = sets->count += more;
+	if (!count) {
+		pic_hash_remove(&fib->label_sets, &sets->node);
+		pic_free(sets);
+	}
+	return count;
+}
+
+static void hold_routing(const struct routing *routing)
+{
+	pic_pathlist_hold(routing->pathlist);
+	pic_outlabel_list_hold(routing->outlabels);
+}
+
+static void release_routing(struct fib *fib, const struct routing *routing)
+{
+	pic_pathlist_release(fib->chain, routing->pathlist);
+	pic_outlabel_list_release(fib->chain, routing->outlabels);
+}
+
 static struct fib_group *group_new(struct fib *fib, const struct group_key *key)
 {
 	struct fib_group *group = pic_alloc(sizeof(*group));
 
 	group->object.kind = OBJECT_GROUP;
 	group->key = *key;
-	pic_pathlist_hold(key->pathlist);
-	pic_pathlist_hold(key->cover);
-	group->sibling = key->pathlist->data;
-	key->pathlist->data = group;
+	hold_routing(&key->own);
+	hold_routing(&key->cover);
+	count_label_sets(fib, key, 1);
+	group->sibling = key->own.pathlist->data;
+	key->own.pathlist->data = group;
 	pic_hash_insert(&fib->group_index, &group->node, &group->key, KEY_SIZE);
 	TAILQ_INSERT_TAIL(&fib->groups, group, entry);
 	fib->stats.groups++;
@@ -189,13 +233,14 @@ static struct fib_group *group_new(struct fib *fib, const struct group_key *key)
 enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
 			  struct fib_group **found)
 {
-	struct group_key key = {.pathlist = leaf->pathlist,
+	struct group_key key = {.own = routing_of(leaf),
+				.table = table,
 				.anchor.addr.family = leaf->node.prefix.addr.family};
 	struct pic_hash_node *node;
 	struct fib_group *group;
 
 	/* A miss in another table goes on to the next rule, which we cannot imitate. */
-	if (table->id == RT_TABLE_MAIN && pic_pathlist_has(leaf->pathlist, PIC_RECURSIVE))
+	if (table->is_final && pic_pathlist_has(leaf->pathlist, PIC_RECURSIVE))
 		cover_find(table, leaf, &key);
 	node = pic_hash_find(&fib->group_index, &key, KEY_SIZE);
 	if (node) {
@@ -207,7 +252,9 @@ enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct
 			return group_get(fib, table, leaf, found);
 	} else if (fib->stats.groups >= FIB_MAX_GROUPS) {
 		return FIB_LIMIT;
-	} else if (!layout_has_path(fib, key.pathlist, key.anchor.addr.family)) {
+	} else if (count_label_sets(fib, &key, 0) >= FIB_MAX_LABEL_SETS) {
+		return FIB_UNSHARED;
+	} else if (!layout_has_path(fib, &key.own, key.anchor.addr.family)) {
 		return FIB_NO_PATH;
 	} else {
 		group = group_new(fib, &key);
@@ -237,7 +284,7 @@ void group_release(struct fib *fib, struct fib_group *group)
 
 void group_free(struct fib *fib, struct fib_group *group)
 {
-	struct pic_pathlist *pathlist = group->key.pathlist;
+	struct pic_pathlist *pathlist = group->key.own.pathlist;
 	struct fib_group *before = pathlist->data;
 
 	object_delete(fib, &group->object);
@@ -255,8 +302,9 @@ void group_free(struct fib *fib, struct fib_group *group)
 	}
 	TAILQ_REMOVE(&fib->groups, group, entry);
 	fib->stats.groups--;
-	pic_pathlist_release(fib->chain, pathlist);
-	pic_pathlist_release(fib->chain, group->key.cover);
+	count_label_sets(fib, &group->key, -1);
+	release_routing(fib, &group->key.own);
+	release_routing(fib, &group->key.cover);
 	pic_free(group);
 }
 

@@ -8,22 +8,34 @@
 
 #include "layout.h"
 
+/* What decides where a leaf's packets go. */
+struct routing {
+	struct pic_pathlist *pathlist;
+	struct pic_outlabel_list *outlabels;
+};
+
+static inline struct routing routing_of(const struct pic_leaf *leaf)
+{
+	return (struct routing){leaf->pathlist, leaf->outlabels};
+}
+
 /*
  * Routes with a recursive path must outlive the loss of their last link, since
  * the IGP is about to find another. Until then their traffic has to go where
  * the covering route would take it, so routes under different covers are in
- * different groups. Other groups have only "pathlist" and the anchor's family.
+ * different groups. Other groups have no cover, and of the anchor only its family.
  */
 struct group_key {
-	struct pic_pathlist *pathlist;
-	/* The paths of the nearest covering BGP route that could help, if any. */
-	struct pic_pathlist *cover;
+	struct routing own;
+	/* The nearest covering BGP route that could help, if any. */
+	struct routing cover;
 	struct pic_table *table;
 	/*
 	 * The nearest other cover, or the default route. It is named by prefix,
 	 * so that no route has to move when the IGP changes its paths.
 	 */
 	struct pic_prefix anchor;
+	bool falls_back;
 };
 
 /* A member of the group as the kernel has it. */

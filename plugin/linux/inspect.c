@@ -14,6 +14,11 @@ const struct fib_group *fib_group_next(const struct pic_pathlist *pathlist,
 	return group ? group->sibling : pathlist->data;
 }
 
+struct pic_table *fib_group_table(const struct fib_group *group)
+{
+	return group->key.table;
+}
+
 void fib_group_describe(const struct fib_group *group, struct fib_group_info *info)
 {
 	info->id = group->object.id;
@@ -26,7 +31,7 @@ void fib_group_describe(const struct fib_group *group, struct fib_group_info *in
 
 		info->members[i] = (struct fib_member_info){
 			.id = slot->member->object.id,
-			.adjacency = slot->member->key.adjacency,
+			.hop = slot->member->key.hop,
 			.weight = slot->weight,
 			.active = group_slot_is_active(group, slot),
 			.fallback = slot->member->key.role == MEMBER_FALLBACK,

@@ -10,7 +10,7 @@
 
 struct fib_member_info {
 	uint32_t id;
-	struct pic_adjacency adjacency;
+	struct hop hop;
 	unsigned int weight;
 	/* It carries traffic now. */
 	bool active;
@@ -31,6 +31,7 @@ struct fib_group_info {
 /* The groups of a pathlist: the first if "group" is NULL. */
 const struct fib_group *fib_group_next(const struct pic_pathlist *pathlist,
 				       const struct fib_group *group);
+struct pic_table *fib_group_table(const struct fib_group *group);
 void fib_group_describe(const struct fib_group *group, struct fib_group_info *info);
 
 enum fib_finding {

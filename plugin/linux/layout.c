@@ -6,19 +6,26 @@
 #include "pic_fault.h"
 #include "pic_flatten.h"
 
-bool layout_uses(const struct layout *layout, const struct pic_adjacency *adjacency)
+/* The position of a hop among the primaries, or their count. */
+static unsigned int find_primary(const struct layout *layout, const struct hop *hop)
 {
-	for (unsigned int i = 0; i < layout->count; i++)
-		if (pic_adjacency_equal(&layout->primaries[i].adjacency, adjacency))
-			return true;
-	return false;
+	unsigned int i = 0;
+
+	while (i < layout->count && !hop_equal(&layout->primaries[i].hop, hop))
+		i++;
+	return i;
+}
+
+bool layout_uses(const struct layout *layout, const struct hop *hop)
+{
+	return find_primary(layout, hop) < layout->count;
 }
 
 bool layout_is_on_one_link(const struct layout *layout)
 {
 	for (unsigned int i = 1; i < layout->count; i++)
-		if (layout->primaries[i].adjacency.ifindex !=
-		    layout->primaries[0].adjacency.ifindex)
+		if (layout->primaries[i].hop.adjacency.ifindex !=
+		    layout->primaries[0].hop.adjacency.ifindex)
 			return false;
 	return true;
 }
@@ -27,26 +34,26 @@ bool layout_is_on_one_link(const struct layout *layout)
  * Adds a pathlist's flattened paths as zebra would install them: each adjacency
  * once, with the weight of the path at the top, however many lead to it.
  */
-static void add_primaries(struct layout *layout, const struct pic_pathlist *pathlist,
-			  const struct pic_flat_path *paths, unsigned int count, uint8_t family)
+static void add_primaries(struct layout *layout, const struct routing *routing,
+			  const struct pic_flat *flat, uint8_t family)
 {
-	for (const struct pic_flat_path *path = paths; path < paths + count; path++) {
-		const struct pic_adjacency *adjacency = &path->adjacency;
+	const struct pic_pathlist *pathlist = routing->pathlist;
+
+	for (const struct pic_flat_path *path = flat->path; path < flat->path + flat->count;
+	     path++) {
 		uint32_t owner = pathlist->paths[path->path_index].nexthop->id;
-		unsigned int i = 0;
+		uint8_t gateway = path->adjacency.gateway.family;
+		struct hop hop;
+		unsigned int i;
 
 		/* The kernel has no IPv4 gateways for IPv6 routes. */
-		if (path->labels.count ||
-		    (family == PIC_IPV6 && adjacency->gateway.family == PIC_IPV4))
+		if (!hop_of_path(path, routing->outlabels, &hop) ||
+		    (family == PIC_IPV6 && gateway == PIC_IPV4))
 			continue;
-		while (i < layout->count &&
-		       !pic_adjacency_equal(&layout->primaries[i].adjacency, adjacency))
-			i++;
+		i = find_primary(layout, &hop);
 		if (i == layout->count) {
 			layout->primaries[i] = (struct member_key){
-				.adjacency = *adjacency,
-				.family = adjacency->gateway.family ? adjacency->gateway.family
-								    : family};
+				.hop = hop, .family = gateway ? gateway : family};
 			layout->weights[i] = pathlist->specs[path->path_index].weight;
 			layout->count++;
 		}
@@ -55,15 +62,15 @@ static void add_primaries(struct layout *layout, const struct pic_pathlist *path
 }
 
 /* Lays out the primaries that a pathlist would have in a view. */
-static bool suppose(struct fib *fib, const struct pic_pathlist *pathlist,
-		    const struct pic_view *view, uint8_t family, struct layout *layout)
+static bool suppose(struct fib *fib, const struct routing *routing, const struct pic_view *view,
+		    uint8_t family, struct layout *layout)
 {
 	struct pic_flat flat;
 
 	layout->count = 0;
 	layout->standby_count = 0;
-	pic_flatten(fib->chain, pathlist, 1, view, &flat);
-	add_primaries(layout, pathlist, flat.path, flat.count, family);
+	pic_flatten(fib->chain, routing->pathlist, 1, view, &flat);
+	add_primaries(layout, routing, &flat, family);
 	return layout->count;
 }
 
@@ -78,7 +85,7 @@ static bool is_on_their_links(const struct pic_nexthop *nexthop, const void *arg
 	const struct layout *layout = arg;
 
 	for (unsigned int i = 0; i < layout->count; i++)
-		if (layout->primaries[i].adjacency.ifindex == nexthop->key.ifindex)
+		if (layout->primaries[i].hop.adjacency.ifindex == nexthop->key.ifindex)
 			return true;
 	return nexthop->faults;
 }
@@ -95,28 +102,28 @@ static bool is_in_use(const struct pic_nexthop *nexthop, const void *arg)
 }
 
 /* With nothing better, a path that zebra still believes in is used as on stock. */
-static bool own_paths(struct fib *fib, const struct pic_pathlist *pathlist, uint8_t family,
+static bool own_paths(struct fib *fib, const struct routing *routing, uint8_t family,
 		      struct layout *layout)
 {
 	const struct pic_view links_only = {has_link_fault, NULL};
 
-	return suppose(fib, pathlist, NULL, family, layout) ||
-	       suppose(fib, pathlist, &links_only, family, layout);
+	return suppose(fib, routing, NULL, family, layout) ||
+	       suppose(fib, routing, &links_only, family, layout);
 }
 
-bool layout_has_path(struct fib *fib, const struct pic_pathlist *pathlist, uint8_t family)
+bool layout_has_path(struct fib *fib, const struct routing *routing, uint8_t family)
 {
 	struct layout layout;
 
-	return own_paths(fib, pathlist, family, &layout);
+	return own_paths(fib, routing, family, &layout);
 }
 
 static bool drop(struct fib *fib, uint8_t family, struct layout *layout)
 {
-	layout->primaries[0] =
-		(struct member_key){.adjacency.ifindex = drop_device_get(fib), .family = family};
+	layout->primaries[0] = (struct member_key){.hop.adjacency.ifindex = drop_device_get(fib),
+						   .family = family};
 	layout->weights[0] = 1;
-	layout->count = layout->primaries[0].adjacency.ifindex ? 1 : 0;
+	layout->count = layout->primaries[0].hop.adjacency.ifindex ? 1 : 0;
 	return layout->count;
 }
 
@@ -135,14 +142,14 @@ static bool fallback(struct fib *fib, const struct fib_group *group, const struc
 
 	layout->count = 0;
 	layout->standby_count = 0;
-	for (unsigned int i = key->cover ? 0 : 1; i <= count; i++) {
-		const struct pic_pathlist *cover = i ? anchors[i - 1]->pathlist : key->cover;
+	for (unsigned int i = key->cover.pathlist ? 0 : 1; i <= count; i++) {
+		struct routing cover = i ? routing_of(anchors[i - 1]) : key->cover;
 
-		if (pic_pathlist_has(cover, PIC_OPAQUE))
+		if (pic_pathlist_has(cover.pathlist, PIC_OPAQUE))
 			return false;
-		if (suppose(fib, cover, view, family, layout))
+		if (suppose(fib, &cover, view, family, layout))
 			return true;
-		if (pic_pathlist_has(cover, PIC_DISCARD))
+		if (pic_pathlist_has(cover.pathlist, PIC_DISCARD))
 			break;
 	}
 	return drop(fib, family, layout);
@@ -157,22 +164,22 @@ static void set_role(struct member_key *key, enum member_role role)
 
 static void add_standbys(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
-	const struct pic_pathlist *pathlist = group->key.pathlist;
+	const struct routing *own = &group->key.own;
 	const struct pic_view links_failed = {is_on_their_links, layout};
-	const struct pic_view nexthops_failed = {is_in_use, pathlist};
+	const struct pic_view nexthops_failed = {is_in_use, own->pathlist};
 	uint8_t family = group->key.anchor.addr.family;
 	enum member_role role = MEMBER_STANDBY;
 	struct layout next;
 
-	if (!suppose(fib, pathlist, &links_failed, family, &next)) {
-		if (group->key.table && fallback(fib, group, &links_failed, &next))
+	if (!suppose(fib, own, &links_failed, family, &next)) {
+		if (group->key.falls_back && fallback(fib, group, &links_failed, &next))
 			role = MEMBER_FALLBACK;
 		else /* Useless on carrier loss, but ready if only the neighbour fails. */
-			suppose(fib, pathlist, &nexthops_failed, family, &next);
+			suppose(fib, own, &nexthops_failed, family, &next);
 	}
 	for (unsigned int i = 0; i < next.count && layout->standby_count < BUCKETS_MAX_STANDBYS;
 	     i++) {
-		if (layout_uses(layout, &next.primaries[i].adjacency))
+		if (layout_uses(layout, &next.primaries[i].hop))
 			continue;
 		set_role(&next.primaries[i], role);
 		layout->standbys[layout->standby_count++] = next.primaries[i];
@@ -189,7 +196,7 @@ static bool can_lose(const struct layout *layout, uint32_t owner)
 
 bool layout_compute(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
-	if (own_paths(fib, group->key.pathlist, group->key.anchor.addr.family, layout)) {
+	if (own_paths(fib, &group->key.own, group->key.anchor.addr.family, layout)) {
 		if (group_wants_standby(group))
 			add_standbys(fib, group, layout);
 		for (unsigned int i = 0; i < layout->count; i++)
@@ -200,7 +207,8 @@ bool layout_compute(struct fib *fib, const struct fib_group *group, struct layou
 	}
 
 	/* Stock goes on using a dead route's last adjacencies, and they may deliver. */
-	if (group_holds_own_path(group) || !group->key.table || !fallback(fib, group, NULL, layout))
+	if (group_holds_own_path(group) || !group->key.falls_back ||
+	    !fallback(fib, group, NULL, layout))
 		return false;
 	for (unsigned int i = 0; i < layout->count; i++)
 		set_role(&layout->primaries[i], MEMBER_FALLBACK);

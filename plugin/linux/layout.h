@@ -11,6 +11,7 @@
 #include "member.h"
 
 struct fib_group;
+struct routing;
 
 struct layout {
 	unsigned int count;
@@ -23,9 +24,9 @@ struct layout {
 /* False if the group is best left as it is. */
 bool layout_compute(struct fib *fib, const struct fib_group *group, struct layout *layout);
 /* Whether the pathlist has an adjacency to offer to routes of this family. */
-bool layout_has_path(struct fib *fib, const struct pic_pathlist *pathlist, uint8_t family);
+bool layout_has_path(struct fib *fib, const struct routing *routing, uint8_t family);
 
-bool layout_uses(const struct layout *layout, const struct pic_adjacency *adjacency);
+bool layout_uses(const struct layout *layout, const struct hop *hop);
 bool layout_is_on_one_link(const struct layout *layout);
 
 static inline struct weights layout_weights(const struct layout *layout)

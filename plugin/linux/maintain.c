@@ -36,7 +36,7 @@ static void end_pass(struct fib *fib)
 {
 	members_collect(fib);
 	links_collect(fib);
-	if (fib->drop_ifindex && TAILQ_EMPTY(&fib->groups) && !fib->retained)
+	if (fib->drop_ifindex && TAILQ_EMPTY(&fib->groups) && SLIST_EMPTY(&fib->retained))
 		drop_device_remove(fib);
 }
 

@@ -7,16 +7,15 @@
 
 int member_write(struct fib *fib, struct member *member)
 {
-	struct message_nexthop content = {.family = member->key.family,
-					  .adjacency = member->key.adjacency};
+	struct message_nexthop content = {.family = member->key.family, .hop = member->key.hop};
 	int error = object_write(fib, &member->object, &content);
 	char gateway[PIC_PREFIX_STRLEN];
 
 	/* A link that has just gone down is no surprise: its event is on the way. */
 	if (error && error != ENETDOWN)
 		fib_warn(fib, "the kernel refused next hop %s on interface %u: %s",
-			 pic_addr_str(&content.adjacency.gateway, gateway),
-			 content.adjacency.ifindex, fib->writer.complaint);
+			 pic_addr_str(&content.hop.adjacency.gateway, gateway),
+			 content.hop.adjacency.ifindex, fib->writer.complaint);
 	return error;
 }
 
@@ -46,7 +45,7 @@ bool members_use_link(const struct fib *fib, uint32_t ifindex)
 	const struct member *member;
 
 	LIST_FOREACH (member, &fib->members, entry)
-		if (member->object.id && member->key.adjacency.ifindex == ifindex)
+		if (member->object.id && member->key.hop.adjacency.ifindex == ifindex)
 			return true;
 	return false;
 }

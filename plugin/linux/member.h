@@ -21,7 +21,7 @@ enum member_role {
 
 /* It has no padding. */
 struct member_key {
-	struct pic_adjacency adjacency;
+	struct hop hop;
 	/* Stands for the next hops of the pathlist that lead to the adjacency. */
 	uint32_t owner;
 	uint16_t family;

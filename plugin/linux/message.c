@@ -1,15 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "message.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
 #include <linux/if.h>
+#include <linux/lwtunnel.h>
+#include <linux/mpls.h>
+#include <linux/mpls_iptunnel.h>
 #include <linux/nexthop.h>
+#include <linux/seg6_iptunnel.h>
 #include <linux/rtnetlink.h>
 #include <stdio.h>
 #include <string.h>
 
 /* Above the highest attribute type that is read here. */
 #define ATTRIBUTES 32
+
+#define ROUTING_HEADER_SEGMENT 4
 
 static uint8_t af_of(uint8_t family)
 {
@@ -49,6 +56,44 @@ static void put_group(struct nlmsghdr *request, const struct message_nexthop *gr
 	mnl_attr_nest_end(request, nest);
 }
 
+static void put_labels(struct nlmsghdr *request, uint16_t type, const struct pic_labels *labels)
+{
+	uint32_t entries[PIC_MAX_LABELS];
+
+	for (unsigned int i = 0; i < labels->count; i++)
+		entries[i] = htonl(labels->label[i] << MPLS_LS_LABEL_SHIFT |
+				   (i + 1 == labels->count ? MPLS_LS_S_MASK : 0));
+	if (labels->count)
+		mnl_attr_put(request, type, labels->count * sizeof(entries[0]), entries);
+}
+
+/* The kernel's struct seg6_iptunnel_encap, with one segment. */
+struct one_segment {
+	int mode;
+	uint8_t next_header, length, type, unused[5];
+	uint8_t sid[16];
+};
+
+static void put_encapsulation(struct nlmsghdr *request, const struct pic_labels *labels)
+{
+	struct one_segment header = {
+		.mode = SEG6_IPTUN_MODE_ENCAP, .length = 2, .type = ROUTING_HEADER_SEGMENT};
+	bool has_sid = pic_labels_have_sid(labels);
+	struct nlattr *nest;
+
+	if (!has_sid && !labels->count)
+		return;
+	mnl_attr_put_u16(request, NHA_ENCAP_TYPE,
+			 has_sid ? LWTUNNEL_ENCAP_SEG6 : LWTUNNEL_ENCAP_MPLS);
+	nest = mnl_attr_nest_start(request, NHA_ENCAP);
+	memcpy(header.sid, labels->sid, sizeof(header.sid));
+	if (has_sid)
+		mnl_attr_put(request, SEG6_IPTUNNEL_SRH, sizeof(header), &header);
+	else
+		put_labels(request, MPLS_IPTUNNEL_DST, labels);
+	mnl_attr_nest_end(request, nest);
+}
+
 void message_put_nexthop(struct nlmsghdr *request, const struct message_nexthop *nexthop)
 {
 	struct nhmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
@@ -60,9 +105,10 @@ void message_put_nexthop(struct nlmsghdr *request, const struct message_nexthop 
 		return;
 	}
 	header->nh_family = af_of(nexthop->family);
-	header->nh_flags = nexthop->adjacency.onlink ? RTNH_F_ONLINK : 0;
-	mnl_attr_put_u32(request, NHA_OIF, nexthop->adjacency.ifindex);
-	put_addr(request, NHA_GATEWAY, &nexthop->adjacency.gateway);
+	header->nh_flags = nexthop->hop.adjacency.onlink ? RTNH_F_ONLINK : 0;
+	mnl_attr_put_u32(request, NHA_OIF, nexthop->hop.adjacency.ifindex);
+	put_addr(request, NHA_GATEWAY, &nexthop->hop.adjacency.gateway);
+	put_encapsulation(request, &nexthop->hop.labels);
 }
 
 void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id)
@@ -92,6 +138,46 @@ void message_put_route(struct nlmsghdr *request, const struct fib_kernel_route *
 		mnl_attr_put_u32(request, RTAX_MTU, route->attrs.mtu);
 		mnl_attr_nest_end(request, nest);
 	}
+}
+
+static void put_lsp_hop(struct nlmsghdr *request, const struct hop *hop)
+{
+	const struct pic_addr *gateway = &hop->adjacency.gateway;
+	struct rtnexthop *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+	struct {
+		uint16_t af;
+		uint8_t bytes[16];
+	} via = {.af = af_of(gateway->family)};
+
+	memcpy(via.bytes, gateway->bytes, sizeof(via.bytes));
+	if (gateway->family)
+		mnl_attr_put(request, RTA_VIA, sizeof(via.af) + pic_family_size(gateway->family),
+			     &via);
+	put_labels(request, RTA_NEWDST, &hop->labels);
+	header->rtnh_ifindex = hop->adjacency.ifindex;
+	header->rtnh_len = (char *)mnl_nlmsg_get_payload_tail(request) - (char *)header;
+}
+
+void message_put_lsp(struct nlmsghdr *request, uint32_t label, uint8_t protocol,
+		     const struct hop *hops, unsigned int count)
+{
+	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+	struct nlattr *nest;
+
+	*header = (struct rtmsg){.rtm_family = AF_MPLS,
+				 .rtm_dst_len = 32 - MPLS_LS_LABEL_SHIFT,
+				 .rtm_table = RT_TABLE_MAIN,
+				 .rtm_protocol = protocol,
+				 .rtm_type = RTN_UNICAST};
+	put_labels(request, RTA_DST, &(struct pic_labels){.count = 1, .label = {label}});
+	if (!count)
+		return;
+	nest = mnl_attr_nest_start(request, RTA_MULTIPATH);
+	for (unsigned int i = 0; i < count; i++)
+		put_lsp_hop(request, &hops[i]);
+	mnl_attr_nest_end(request, nest);
+	/* It holds no attributes, and the kernel's MPLS code does not expect the flag. */
+	nest->nla_type &= ~NLA_F_NESTED;
 }
 
 void message_split(const void *datagram, size_t size, netlink_handler *handler, void *arg)
@@ -210,6 +296,27 @@ static void parse_group(const struct attributes *found, struct message_nexthop *
 		group->buckets = mnl_attr_get_u16(resilient.type[NHA_RES_GROUP_BUCKETS]);
 }
 
+static void parse_encapsulation(const struct attributes *found, struct pic_labels *labels)
+{
+	const struct nlattr *type = found->type[NHA_ENCAP_TYPE], *stack, *header;
+	uint16_t kind = has_size(type, sizeof(kind)) ? mnl_attr_get_u16(type) : 0;
+	struct attributes inner;
+
+	index_nested(found->type[NHA_ENCAP], &inner);
+	stack = kind == LWTUNNEL_ENCAP_MPLS ? inner.type[MPLS_IPTUNNEL_DST] : NULL;
+	header = kind == LWTUNNEL_ENCAP_SEG6 ? inner.type[SEG6_IPTUNNEL_SRH] : NULL;
+	while (stack && labels->count < PIC_MAX_LABELS &&
+	       labels->count < mnl_attr_get_payload_len(stack) / sizeof(uint32_t)) {
+		const uint32_t *entries = mnl_attr_get_payload(stack);
+
+		labels->label[labels->count] = ntohl(entries[labels->count]) >> MPLS_LS_LABEL_SHIFT;
+		labels->count++;
+	}
+	if (has_size(header, sizeof(struct one_segment)))
+		memcpy(labels->sid, ((const struct one_segment *)mnl_attr_get_payload(header))->sid,
+		       sizeof(labels->sid));
+}
+
 bool message_parse_nexthop(const struct nlmsghdr *message, struct message_nexthop *nexthop)
 {
 	struct attributes found;
@@ -225,9 +332,10 @@ bool message_parse_nexthop(const struct nlmsghdr *message, struct message_nextho
 	nexthop->id = get_u32(found.type[NHA_ID]);
 	nexthop->protocol = header->nh_protocol;
 	nexthop->family = family_of(header->nh_family);
-	nexthop->adjacency.ifindex = get_u32(found.type[NHA_OIF]);
-	nexthop->adjacency.gateway = get_addr(found.type[NHA_GATEWAY], nexthop->family);
-	nexthop->adjacency.onlink = header->nh_flags & RTNH_F_ONLINK;
+	nexthop->hop.adjacency.ifindex = get_u32(found.type[NHA_OIF]);
+	nexthop->hop.adjacency.gateway = get_addr(found.type[NHA_GATEWAY], nexthop->family);
+	nexthop->hop.adjacency.onlink = header->nh_flags & RTNH_F_ONLINK;
+	parse_encapsulation(&found, &nexthop->hop.labels);
 	if (found.type[NHA_GROUP])
 		parse_group(&found, nexthop);
 	return nexthop->id != 0;

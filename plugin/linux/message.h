@@ -14,18 +14,20 @@
 /* The kernel metric of every route that zebra installs. */
 #define MESSAGE_ROUTE_METRIC 20
 #define MESSAGE_MAX_MEMBERS PIC_MAX_PATHS
+/* As many as fit a request, with the most labels each. */
+#define MESSAGE_MAX_LSP_HOPS 128
 
 struct message_member {
 	uint32_t id;
 	uint32_t weight;
 };
 
-/* A nexthop object: a group if it has members, else one adjacency. */
+/* A nexthop object: a group if it has members, else one hop. */
 struct message_nexthop {
 	uint32_t id;
 	uint8_t protocol;
 	uint8_t family;
-	struct pic_adjacency adjacency;
+	struct hop hop;
 	/* Not 0 in a resilient group. */
 	uint16_t buckets;
 	unsigned int count;
@@ -44,6 +46,10 @@ void message_put_nexthop(struct nlmsghdr *request, const struct message_nexthop 
 /* The whole of a delete; with id 0, of a dump. */
 void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id);
 void message_put_route(struct nlmsghdr *request, const struct fib_kernel_route *route);
+
+/* An MPLS route. Each hop's labels take the incoming label's place. A delete has no hop. */
+void message_put_lsp(struct nlmsghdr *request, uint32_t label, uint8_t protocol,
+		     const struct hop *hops, unsigned int count);
 
 /* Hands over each whole message of a datagram. */
 void message_split(const void *datagram, size_t size, netlink_handler *handler, void *arg);

@@ -9,6 +9,11 @@
 /* Ids to try when another program sits in our range. */
 #define ID_ATTEMPTS 64
 
+struct retained {
+	struct object object;
+	SLIST_ENTRY(retained) entry;
+};
+
 bool object_is_ours(const struct message_nexthop *found)
 {
 	return found->id >= OBJECT_FIRST_ID && found->id <= OBJECT_LAST_ID &&
@@ -36,16 +41,17 @@ bool fib_retains_id(const struct fib *fib, uint32_t id)
 	return object && object->kind == OBJECT_RETAINED;
 }
 
-void fib_delete_retained(struct fib *fib, uint32_t id)
+void fib_delete_retained(struct fib *fib)
 {
-	struct object *object = object_find(fib, id);
+	struct retained *retained;
 
-	if (!object || object->kind != OBJECT_RETAINED)
-		return;
-	object_delete(fib, object);
-	pic_free(object);
-	fib->retained--;
-	fib->maintenance_due = true;
+	while ((retained = SLIST_FIRST(&fib->retained))) {
+		SLIST_REMOVE_HEAD(&fib->retained, entry);
+		object_delete(fib, &retained->object);
+		pic_free(retained);
+		fib->maintenance_due = true;
+	}
+	fib_flush(fib);
 }
 
 /*
@@ -132,11 +138,11 @@ void object_forget(struct fib *fib, struct object *object)
 
 void object_note_retained(struct fib *fib, uint32_t id)
 {
-	struct object *object = pic_alloc(sizeof(*object));
+	struct retained *retained = pic_alloc(sizeof(*retained));
 
-	object->kind = OBJECT_RETAINED;
-	remember(fib, object, id);
-	fib->retained++;
+	retained->object.kind = OBJECT_RETAINED;
+	remember(fib, &retained->object, id);
+	SLIST_INSERT_HEAD(&fib->retained, retained, entry);
 }
 
 static void disown(void *node)
@@ -151,4 +157,5 @@ static void disown(void *node)
 void objects_disown(struct fib *fib)
 {
 	pic_hash_clear(&fib->objects, disown);
+	SLIST_INIT(&fib->retained);
 }

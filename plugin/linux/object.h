@@ -19,7 +19,7 @@
 enum object_kind {
 	OBJECT_MEMBER,
 	OBJECT_GROUP,
-	/* Left by an earlier zebra. This one reads it at start, and sweeps it. */
+	/* Left by an earlier zebra. Routes use it until they are sent again or swept. */
 	OBJECT_RETAINED,
 };
 

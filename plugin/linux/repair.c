@@ -8,6 +8,7 @@
 
 #include "group.h"
 #include "pic_memory.h"
+#include "lsp.h"
 
 /* Whether it would send traffic where its layout does not. */
 static bool misroutes(const struct fib_group *group)
@@ -29,7 +30,7 @@ static void vote(struct fib *fib, struct fib_group *group)
 
 	change = layout_compute(fib, group, &layout);
 	for (struct slot *slot = group->slots; slot < group->slots + group->count; slot++) {
-		slot->wanted = !change || layout_uses(&layout, &slot->member->key.adjacency);
+		slot->wanted = !change || layout_uses(&layout, &slot->member->key.hop);
 		primary_stays |= slot->wanted && !slot->standby;
 		standby_stays |= slot->wanted && slot->standby;
 	}
@@ -74,6 +75,8 @@ static size_t repair_suspects(struct fib *fib)
 
 	SLIST_FOREACH (group, &fib->suspects, suspect_entry)
 		count++;
+	if (!count)
+		return 0;
 	groups = pic_alloc(count * sizeof(struct fib_group *));
 	count = 0;
 	SLIST_FOREACH (group, &fib->suspects, suspect_entry) {
@@ -100,19 +103,23 @@ static size_t repair_suspects(struct fib *fib)
 void fib_repair(struct fib *fib)
 {
 	struct fib_stats *stats = &fib->stats;
-	uint64_t writes = stats->nexthop_writes, start;
+	uint64_t writes = stats->nexthop_writes + stats->route_writes, start;
+	bool has_changed = false;
 	struct pic_pathlist *pathlist;
 	struct fib_repair repair;
 
-	while ((pathlist = pic_chain_take_changed(fib->chain)))
+	while ((pathlist = pic_chain_take_changed(fib->chain))) {
+		has_changed = true;
 		for (struct fib_group *group = pathlist->data; group; group = group->sibling)
 			group_suspect(fib, group);
-	if (SLIST_EMPTY(&fib->suspects))
+	}
+	if (SLIST_EMPTY(&fib->suspects) && !has_changed)
 		return;
 
 	start = fib_now_usec();
 	repair.routes = repair_suspects(fib);
-	repair.writes = stats->nexthop_writes - writes;
+	repair.routes += lsps_repair(fib);
+	repair.writes = stats->nexthop_writes + stats->route_writes - writes;
 	repair.usec = fib_now_usec() - start;
 	fib->maintenance_due = true;
 	if (!repair.routes)

@@ -116,6 +116,12 @@ bool fib_route_is_lost(const struct fib_route *route)
 	return route->group && (!route->group->object.id || route->attrs->lost);
 }
 
+bool fib_route_follows(const struct fib_route *route, const struct pic_leaf *leaf)
+{
+	return route->group && route->group->key.own.pathlist == leaf->pathlist &&
+	       route->group->key.own.outlabels == leaf->outlabels;
+}
+
 const struct fib_attrs *fib_route_attrs(const struct fib_route *route)
 {
 	return &route->attrs->attrs;

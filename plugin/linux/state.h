@@ -25,7 +25,7 @@ struct fib {
 	/* Kernel objects by id; see object.h. */
 	struct pic_hash objects;
 
-	size_t retained;
+	SLIST_HEAD(, retained) retained;
 	uint32_t audits;
 	/* Set while an audit is to report what it finds. */
 	fib_finding_fn *found;
@@ -37,6 +37,12 @@ struct fib {
 	TAILQ_HEAD(, fib_group) groups;
 	/* The groups that the next repair looks at. */
 	SLIST_HEAD(, fib_group) suspects;
+	/* How many groups differ by their labels alone; see group.c. */
+	struct pic_hash label_sets;
+
+	LIST_HEAD(, fib_lsp) lsps;
+	bool leaves_lsps_alone;
+
 	struct pic_hash attrs_index;
 	LIST_HEAD(, shared_attrs) attrs;
 	LIST_HEAD(, down_link) down_links;

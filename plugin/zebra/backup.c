@@ -8,16 +8,13 @@
 /* Offers that wait for their routes. More than a table cannot be in flight. */
 #define MAX_WAITING 4000000
 
-struct offer_key {
-	uint32_t primaries;
-	struct channel_nexthop nexthops[CHANNEL_MAX_BACKUPS];
-};
-
 struct offer {
 	struct pic_hash_node node;
 	size_t references;
 	unsigned int count;
-	struct offer_key key;
+	/* These are its key. */
+	uint32_t primaries;
+	struct channel_path paths[];
 };
 
 static struct pic_hash offers;
@@ -28,21 +25,19 @@ static bool is_syncing;
 
 static struct offer *offer_get(const struct channel_record *record)
 {
-	struct offer_key key = {.primaries = record->primaries};
-	size_t size =
-		offsetof(struct offer_key, nexthops) + record->count * sizeof(key.nexthops[0]);
-	struct pic_hash_node *node;
+	size_t size = sizeof(record->primaries) + record->count * sizeof(record->paths[0]);
+	const char *key = (const char *)record + offsetof(struct channel_record, primaries);
+	struct pic_hash_node *node = pic_hash_find(&offers, key, size);
 	struct offer *offer;
 
-	memcpy(key.nexthops, record->nexthops, record->count * sizeof(key.nexthops[0]));
-	node = pic_hash_find(&offers, &key, size);
 	if (node) {
 		offer = PIC_CONTAINER(node, struct offer, node);
 	} else {
-		offer = pic_alloc(sizeof(*offer));
-		offer->key = key;
+		offer = pic_alloc(sizeof(*offer) + size);
 		offer->count = record->count;
-		pic_hash_insert(&offers, &offer->node, &offer->key, size);
+		offer->primaries = record->primaries;
+		memcpy(offer->paths, record->paths, size - sizeof(record->primaries));
+		pic_hash_insert(&offers, &offer->node, &offer->primaries, size);
 	}
 	offer->references++;
 	holders++;
@@ -59,32 +54,36 @@ void backups_release(struct route *route)
 	route->offer = NULL;
 }
 
-static void add_offered(struct place place, const struct offer *offer, struct paths *paths)
+static void add_offered_path(struct place place, const struct channel_path *offered,
+			     struct paths *paths)
 {
-	for (unsigned int i = 0; offer && i < offer->count; i++) {
-		const struct channel_nexthop *nexthop = &offer->key.nexthops[i];
-		struct pic_path_spec spec = {
-			.nexthop.table = place.domain->main_table->id,
-			.nexthop.ifindex = nexthop->ifindex,
-			.nexthop.addr = nexthop->addr,
-			.nexthop.kind = nexthop->ifindex ? PIC_ATTACHED : PIC_RECURSIVE,
-			.nexthop.source = RTPROT_BGP,
-			.weight = 1,
-			.backup = true,
-		};
+	const struct mirrored_vrf *vrf = vrfs_find(offered->vrf);
+	const struct channel_nexthop *nexthop = &offered->nexthop;
+	struct path path = {.spec = {
+				    .nexthop.ifindex = nexthop->ifindex,
+				    .nexthop.addr = nexthop->addr,
+				    .nexthop.kind = nexthop->ifindex ? PIC_ATTACHED : PIC_RECURSIVE,
+				    .nexthop.source = RTPROT_BGP,
+				    .weight = 1,
+				    .backup = true,
+			    }};
 
-		/* The kernel has no IPv4 gateways for IPv6 routes. */
-		if (place.leaf->node.prefix.addr.family == PIC_IPV4 ||
-		    nexthop->addr.family == PIC_IPV6)
-			paths_add(paths, &spec);
-	}
+	/* The kernel has no IPv4 gateways for IPv6 routes. */
+	if (!vrf || vrf->domain != place.domain ||
+	    (place.leaf->node.prefix.addr.family == PIC_IPV6 && nexthop->addr.family == PIC_IPV4))
+		return;
+	path.spec.nexthop.table = vrf->table->id;
+	if (memcmp(offered->sid, &in6addr_any, sizeof(offered->sid)) != 0)
+		path_set_sid(&path, offered->sid);
+	else if (offered->label != CHANNEL_NO_LABEL)
+		path_push_label(&path, offered->label);
+	paths_add(paths, &path);
 }
 
-static void add_present(const struct pic_pathlist *pathlist, bool backup, struct paths *paths)
+static void add_offered(struct place place, const struct offer *offer, struct paths *paths)
 {
-	for (unsigned int i = 0; i < pathlist->count; i++)
-		if (pathlist->specs[i].backup == backup)
-			paths_add(paths, &pathlist->specs[i]);
+	for (unsigned int i = 0; offer && i < offer->count; i++)
+		add_offered_path(place, &offer->paths[i], paths);
 }
 
 static bool has_bgp_route(const struct route *route)
@@ -96,25 +95,24 @@ void backups_add(struct place place, uint32_t primaries, struct paths *paths)
 {
 	const struct route *route = route_of(place.leaf);
 
-	if (route->offer && route->offer->key.primaries == primaries)
+	if (route->offer && route->offer->primaries == primaries)
 		add_offered(place, route->offer, paths);
 	/* bgpd is ahead of this update. Its traffic may be on the backups by now. */
 	else if (has_bgp_route(route) && route->primaries == primaries)
-		add_present(place.leaf->pathlist, true, paths);
+		paths_add_from(paths, place.leaf, true);
 }
 
 /* Gives a route the backups of its offer, or none. */
 static void apply(struct place place)
 {
-	const struct pic_pathlist *before = place.leaf->pathlist;
 	struct paths paths;
 	unsigned int primaries;
 
-	if (pic_pathlist_has(before, PIC_OPAQUE) ||
+	if (pic_pathlist_has(place.leaf->pathlist, PIC_OPAQUE) ||
 	    route_of(place.leaf)->reason == REASON_BLACKHOLE)
 		return;
 	paths.count = 0;
-	add_present(before, false, &paths);
+	paths_add_from(&paths, place.leaf, false);
 	primaries = paths.count;
 	add_offered(place, route_of(place.leaf)->offer, &paths);
 	if (!route_set_paths(place, &paths)) {
@@ -122,14 +120,14 @@ static void apply(struct place place)
 		if (!route_set_paths(place, &paths))
 			sweep_resend(place);
 	}
-	if (place.leaf->pathlist != before)
+	if (!fib_route_follows(&route_of(place.leaf)->fib, place.leaf))
 		rewrite_route(place, true);
 }
 
-void backups_offer(struct domain *domain, const struct channel_record *record)
+void backups_offer(const struct mirrored_vrf *vrf, const struct channel_record *record)
 {
-	struct place place = {domain, domain->main_table,
-			      pic_leaf_find(domain->main_table, &record->prefix)};
+	struct domain *domain = vrf->domain;
+	struct place place = {domain, vrf->table, pic_leaf_find(vrf->table, &record->prefix)};
 	struct offer *offer;
 	struct route *route;
 

@@ -8,11 +8,12 @@
 #define PIC_ZEBRA_BACKUP_H
 
 #include "route.h"
+#include "vrfs.h"
 
 #include "common/channel.h"
 
 /* Takes a CHANNEL_BACKUPS record. The caller then calls rewrite_flush(). */
-void backups_offer(struct domain *domain, const struct channel_record *record);
+void backups_offer(const struct mirrored_vrf *vrf, const struct channel_record *record);
 /* Adds the backups for a route that is about to get these primaries. */
 void backups_add(struct place place, uint32_t primaries, struct paths *paths);
 

@@ -37,35 +37,36 @@ static struct stream *input;
 static struct task task;
 static int fd = -1;
 
-static void set_faults(struct domain *domain, const struct channel_nexthop *neighbour, bool down)
+static void set_faults(const struct mirrored_vrf *vrf, const struct channel_nexthop *neighbour,
+		       bool down)
 {
 	/* Not static routes: they stay where the operator put them. */
-	static const uint8_t sources[] = {RTPROT_BGP, RTPROT_OSPF, RTPROT_ISIS};
-	struct pic_fault fault = {.table = domain->main_table->id,
+	static const uint8_t sources[] = {RTPROT_BGP, RTPROT_OSPF, RTPROT_ISIS, RTPROT_LDP};
+	struct pic_fault fault = {.table = vrf->table->id,
 				  .ifindex = neighbour->ifindex,
 				  .addr = neighbour->addr,
 				  .cause = PIC_CAUSE_BFD};
 
 	for (unsigned int i = 0; i < PIC_COUNT(sources); i++) {
 		fault.source = sources[i];
-		trigger_set(domain, &fault, down);
+		trigger_set(vrf->domain, &fault, down);
 	}
 }
 
 static void declare(const struct session_key *key, bool down)
 {
-	struct domain *domain = domain_of_vrf(key->vrf);
+	const struct mirrored_vrf *vrf = vrfs_find_served(key->vrf);
 	char text[PIC_PREFIX_STRLEN];
 	struct channel_nexthop neighbour = {.ifindex = key->ifindex, .addr = key->peer.addr}, twin;
 
-	if (!domain)
+	if (!vrf)
 		return;
-	history_blame(domain->history, "BFD to %s %s", pic_addr_str(&key->peer.addr, text),
+	history_blame(vrf->domain->history, "BFD to %s %s", pic_addr_str(&key->peer.addr, text),
 		      down ? "down" : "up");
-	set_faults(domain, &neighbour, down);
-	if (twin_find(domain, &neighbour, &twin))
-		set_faults(domain, &twin, down);
-	domain_settle(domain);
+	set_faults(vrf, &neighbour, down);
+	if (twin_find(vrf, &neighbour, &twin))
+		set_faults(vrf, &twin, down);
+	domain_settle(vrf->domain);
 }
 
 static void take_status(const struct session_key *key, uint32_t status)

@@ -25,30 +25,52 @@ static void print_vrfs(struct vty *vty, json_object *report)
 	}
 }
 
+/* The routes of a VRF device may leave through another's interfaces. */
+static uint32_t find_interface(const struct domain *domain, const char *name)
+{
+	const struct mirrored_vrf *vrf;
+	uint32_t ifindex = 0;
+
+	FOR_EACH_VRF(vrf)
+	if (name && !ifindex && vrf->domain == domain)
+		ifindex = ifname2ifindex(name, vrf->id);
+	return ifindex;
+}
+
+/* The others are about what a namespace's VRFs share, and "all" gives them once. */
+static bool is_about_routes(report_fn *fill)
+{
+	return fill == report_summary || fill == report_route || fill == report_unprotected ||
+	       fill == report_what_if;
+}
+
 /* Answers a command for the VRFs that it names. */
-static int answer(struct vty *vty, int argc, struct cmd_token **argv, const struct subject *subject,
+static int answer(struct vty *vty, int argc, struct cmd_token **argv, const struct subject *given,
 		  report_fn *fill, text_fn *print)
 {
 	const char *name = argument_after(argc, argv, "vrf");
+	struct subject subject = given ? *given : (struct subject){0};
 	json_object *report = json_object_new_object();
 	bool has_interface = false;
-	struct domain *domain;
 
 	mirror_refresh();
 	if (!name)
 		name = VRF_DEFAULT_NAME;
-	FOR_EACH_DOMAIN (domain) {
+	FOR_EACH_VRF(subject.vrf)
+	{
+		struct domain *domain = subject.vrf->domain;
+		bool is_in_all = is_about_routes(fill) || subject.vrf->id == domain->vrf;
 		json_object *vrf;
 
-		if (!domain->fib || (!strmatch(name, "all") && !strmatch(name, domain->name)))
+		if (!domain->fib ||
+		    !(strmatch(name, "all") ? is_in_all : strmatch(name, subject.vrf->name)))
 			continue;
-		has_interface |= subject && subject->interface &&
-				 ifname2ifindex(subject->interface, domain->vrf);
+		subject.ifindex = find_interface(domain, subject.interface);
+		has_interface |= subject.ifindex != 0;
 		vrf = put_item(report, "vrfs");
-		json_object_string_add(vrf, "vrf", domain->name);
-		fill(domain, subject, vrf);
+		json_object_string_add(vrf, "vrf", subject.vrf->name);
+		fill(domain, &subject, vrf);
 	}
-
 	if (!get(report, "vrfs")) {
 		json_object_put(report);
 		return output_error(vty, argc, argv,
@@ -56,9 +78,9 @@ static int answer(struct vty *vty, int argc, struct cmd_token **argv, const stru
 							     : "No such VRF",
 				    name);
 	}
-	if (subject && subject->interface && !has_interface) {
+	if (subject.interface && !has_interface) {
 		json_object_put(report);
-		return output_error(vty, argc, argv, "No such interface", subject->interface);
+		return output_error(vty, argc, argv, "No such interface", subject.interface);
 	}
 	print_vrf = print;
 	return output_report(vty, argc, argv, report, print_vrfs);

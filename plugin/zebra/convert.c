@@ -5,6 +5,7 @@
 
 #include "common/address.h"
 #include "common/channel.h"
+#include "vrfs.h"
 
 /* The kernel's number for the protocols whose routes we take; else 0. */
 static uint8_t protocol_of(int type)
@@ -24,36 +25,9 @@ static uint8_t protocol_of(int type)
 	}
 }
 
-void paths_add(struct paths *paths, const struct pic_path_spec *spec)
+static uint8_t protocol_of_lsp(enum lsp_types_t type)
 {
-	for (unsigned int i = 0; i < paths->count; i++)
-		if (!memcmp(&paths->specs[i].nexthop, &spec->nexthop, sizeof(spec->nexthop)))
-			return;
-	if (paths->count < PIC_MAX_PATHS)
-		paths->specs[paths->count++] = *spec;
-}
-
-static int compare_specs(const void *a, const void *b)
-{
-	const struct pic_path_spec *left = a, *right = b;
-	int order;
-
-	if (left->backup != right->backup)
-		return left->backup - right->backup;
-	order = memcmp(&left->nexthop.addr, &right->nexthop.addr, sizeof(left->nexthop.addr));
-	return order ? order : memcmp(left, right, sizeof(*left));
-}
-
-void paths_sort(struct paths *paths)
-{
-	qsort(paths->specs, paths->count, sizeof(paths->specs[0]), compare_specs);
-}
-
-void paths_make_opaque(struct paths *paths, uint8_t source)
-{
-	paths->specs[0] = (struct pic_path_spec){.nexthop = {.kind = PIC_OPAQUE, .source = source},
-						 .weight = 1};
-	paths->count = 1;
+	return type == ZEBRA_LSP_LDP ? RTPROT_LDP : protocol_of(re_type_from_lsp_type(type));
 }
 
 static struct pic_addr gateway_of(const struct nexthop *nexthop)
@@ -81,13 +55,33 @@ static bool is_recursive(const struct nexthop *nexthop)
 	return CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_RECURSIVE) && nexthop->resolved;
 }
 
-static bool is_encapsulated(const struct nexthop *nexthop)
+/* Labels and one SID are within the chain. */
+static bool has_other_encapsulation(const struct nexthop *nexthop)
 {
-	for (unsigned int i = 0; nexthop->nh_label && i < nexthop->nh_label->num_labels; i++)
-		if (nexthop->nh_label->label[i] != MPLS_LABEL_IMPLICIT_NULL)
-			return true;
-	return nexthop->nh_srv6 || nexthop->srte_color ||
-	       CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_EVPN);
+	const struct nexthop_srv6 *srv6 = nexthop->nh_srv6;
+
+	return nexthop->srte_color || CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_EVPN) ||
+	       (srv6 && (srv6->seg6local_action || !compat_sole_segment(srv6)));
+}
+
+static void add_labels(const struct nexthop *nexthop, struct path *path)
+{
+	const struct in6_addr *sid =
+		nexthop->nh_srv6 ? compat_sole_segment(nexthop->nh_srv6) : NULL;
+
+	if (sid)
+		path_set_sid(path, sid);
+	for (unsigned int i = 0; !sid && nexthop->nh_label && i < nexthop->nh_label->num_labels;
+	     i++)
+		path_push_label(path, nexthop->nh_label->label[i]);
+}
+
+/* 0 unless the next hop's VRF is in this domain. */
+static uint32_t table_of(const struct domain *domain, const struct nexthop *nexthop)
+{
+	const struct mirrored_vrf *vrf = vrfs_find(nexthop->vrf_id);
+
+	return vrf && vrf->domain == domain ? vrf->table->id : 0;
 }
 
 static enum reason judge_nexthop(const struct domain *domain, const struct nexthop *nexthop,
@@ -96,12 +90,12 @@ static enum reason judge_nexthop(const struct domain *domain, const struct nexth
 	bool has_interface = nexthop->type == NEXTHOP_TYPE_IPV4_IFINDEX ||
 			     nexthop->type == NEXTHOP_TYPE_IPV6_IFINDEX;
 
-	if (is_encapsulated(nexthop))
+	if (has_other_encapsulation(nexthop))
 		return REASON_ENCAPSULATION;
 	if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE)
 		return REASON_TAKEN;
-	if (nexthop->vrf_id != domain->vrf)
-		return REASON_VRF;
+	if (!table_of(domain, nexthop))
+		return REASON_NEXTHOP;
 	/* The chain cannot confine a recursive next hop to one interface. */
 	if (is_recursive(nexthop))
 		return has_interface ? REASON_NEXTHOP : REASON_TAKEN;
@@ -110,14 +104,15 @@ static enum reason judge_nexthop(const struct domain *domain, const struct nexth
 	return REASON_TAKEN;
 }
 
-static struct pic_path_spec spec_of(const struct domain *domain, const struct nexthop *nexthop,
-				    int type)
+static struct path path_of(const struct domain *domain, const struct nexthop *nexthop, int type)
 {
-	struct pic_path_spec spec = {.nexthop = {.table = domain->main_table->id,
+	struct pic_path_spec spec = {.nexthop = {.table = table_of(domain, nexthop),
 						 .addr = gateway_of(nexthop),
 						 .source = protocol_of(type)}};
 	/* zebra installs the weight of what a next hop resolved to. */
 	uint8_t weight = is_recursive(nexthop) ? nexthop->resolved->weight : nexthop->weight;
+
+	struct path path;
 
 	spec.weight = weight ? weight : 1;
 	if (nexthop->type == NEXTHOP_TYPE_BLACKHOLE) {
@@ -132,7 +127,9 @@ static struct pic_path_spec spec_of(const struct domain *domain, const struct ne
 			CHECK_FLAG(nexthop->flags, NEXTHOP_FLAG_ONLINK) ||
 			(nexthop->type == NEXTHOP_TYPE_IFINDEX && type != ZEBRA_ROUTE_CONNECT);
 	}
-	return spec;
+	path = (struct path){.spec = spec};
+	add_labels(nexthop, &path);
+	return path;
 }
 
 /* A recursive next hop has none of its own: it inherits them through the chain. */
@@ -145,17 +142,17 @@ static void add_igp_backups(const struct domain *domain, const struct zebra_dpla
 		return;
 	for (unsigned int i = 0; i < primary->backup_num; i++) {
 		const struct nexthop *backup = dplane_ctx_get_backup_ng(ctx)->nexthop;
-		struct pic_path_spec spec;
+		struct path path;
 
 		for (unsigned int at = 0; backup && at < primary->backup_idx[i]; at++)
 			backup = backup->next;
 		if (!backup || !is_active(backup) ||
 		    judge_nexthop(domain, backup, family) != REASON_TAKEN)
 			continue;
-		spec = spec_of(domain, backup, dplane_ctx_get_type(ctx));
-		spec.backup = true;
-		spec.weight = 1;
-		paths_add(paths, &spec);
+		path = path_of(domain, backup, dplane_ctx_get_type(ctx));
+		path.spec.backup = true;
+		path.spec.weight = 1;
+		paths_add(paths, &path);
 	}
 }
 
@@ -178,21 +175,21 @@ static enum reason convert_paths(const struct domain *domain, const struct zebra
 			    nexthop->type != NEXTHOP_TYPE_BLACKHOLE;
 	}
 	for (nexthop = nexthops->nexthop; nexthop; nexthop = nexthop->next) {
-		struct pic_path_spec spec = spec_of(domain, nexthop, dplane_ctx_get_type(ctx));
+		struct path path = path_of(domain, nexthop, dplane_ctx_get_type(ctx));
 
 		if (is_active(nexthop))
-			paths_add(paths, &spec);
+			paths_add(paths, &path);
 	}
 	if (!paths->count)
 		return REASON_NEXTHOP;
 	/* A route that resolves to blackholes only is one, for those under it too. */
 	if (!forwards) {
-		paths_make_opaque(paths, paths->specs[0].nexthop.source);
-		paths->specs[0].nexthop.kind = PIC_DISCARD;
+		paths_make_opaque(paths, paths->path[0].spec.nexthop.source);
+		paths->path[0].spec.nexthop.kind = PIC_DISCARD;
 		return REASON_BLACKHOLE;
 	}
 	if (paths->count == 1)
-		paths->specs[0].weight = 1;
+		paths->path[0].spec.weight = 1;
 	for (nexthop = nexthops->nexthop; nexthop; nexthop = nexthop->next)
 		if (is_active(nexthop))
 			add_igp_backups(domain, ctx, nexthop, paths);
@@ -245,8 +242,6 @@ static enum reason judge_route(const struct domain *domain, const struct zebra_d
 	int type = dplane_ctx_get_type(ctx);
 	enum reason reason;
 
-	if (dplane_ctx_get_vrf(ctx) != domain->vrf)
-		return RSYSTEM_ROUTE(type) ? REASON_SYSTEM : REASON_VRF;
 	/* These change with no word about the routes that use them. */
 	if (fib_retains_id(domain->fib, group))
 		return REASON_RETAINED;
@@ -270,7 +265,77 @@ void convert_route(const struct domain *domain, const struct zebra_dplane_ctx *c
 		paths_make_opaque(&route->paths, route->attrs.protocol);
 }
 
-bool convert_agrees(const struct nexthop_group *nexthops, const struct pic_adjacency *adjacencies,
+/* False if the entry is beyond the chain. */
+static bool add_lsp_path(const struct domain *domain, const struct zebra_nhlfe *entry, bool backup,
+			 struct paths *paths)
+{
+	struct path path = path_of(domain, entry->nexthop, ZEBRA_ROUTE_CONNECT);
+
+	path.spec.nexthop.source = protocol_of_lsp(entry->type);
+	path.spec.weight = 1;
+	path.spec.backup = backup;
+	path.outlabel.action = path.outlabel.labels.count ? PIC_SWAP : PIC_POP;
+	if (path.spec.nexthop.kind != PIC_ATTACHED || !path.spec.nexthop.ifindex ||
+	    !path.spec.nexthop.source)
+		return false;
+	paths_add(paths, &path);
+	return true;
+}
+
+static void add_lsp_backups(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
+			    const struct nexthop *primary, struct paths *paths)
+{
+	const struct zebra_nhlfe *entry;
+	unsigned int index = 0;
+
+	frr_each (nhlfe_list_const, dplane_ctx_get_backup_nhlfe_list(ctx), entry) {
+		if (CHECK_FLAG(primary->flags, NEXTHOP_FLAG_HAS_BACKUP) &&
+		    memchr(primary->backup_idx, (int)index, primary->backup_num))
+			add_lsp_path(domain, entry, true, paths);
+		index++;
+	}
+}
+
+/* A label that leads to a CE falls back on a lookup in its VRF, where the backups are. */
+static void add_vrf_lookup(const struct domain *domain, struct paths *paths)
+{
+	struct path path = paths->path[0];
+	const struct mirrored_vrf *vrf = vrfs_find_by_table(domain, path.spec.nexthop.table);
+
+	if (!vrf || vrf->id == domain->vrf || path.spec.nexthop.source != RTPROT_BGP ||
+	    path.outlabel.action != PIC_POP)
+		return;
+	/* The id of a VRF is the index of its device. */
+	path.spec.nexthop.ifindex = vrf->id;
+	path.spec.nexthop.addr = (struct pic_addr){0};
+	path.spec.backup = true;
+	paths_add(paths, &path);
+}
+
+static bool is_selected(const struct zebra_nhlfe *entry)
+{
+	return entry->nexthop && CHECK_FLAG(entry->flags, NHLFE_FLAG_SELECTED) &&
+	       is_active(entry->nexthop);
+}
+
+bool convert_lsp(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
+		 struct paths *paths)
+{
+	const struct zebra_nhlfe *entry;
+
+	paths->count = 0;
+	frr_each (nhlfe_list_const, dplane_ctx_get_nhlfe_list(ctx), entry)
+		if (is_selected(entry) && !add_lsp_path(domain, entry, false, paths))
+			return false;
+	frr_each (nhlfe_list_const, dplane_ctx_get_nhlfe_list(ctx), entry)
+		if (is_selected(entry))
+			add_lsp_backups(domain, ctx, entry->nexthop, paths);
+	if (paths->count)
+		add_vrf_lookup(domain, paths);
+	return paths->count;
+}
+
+bool convert_agrees(const struct nexthop_group *nexthops, const struct hop *hops,
 		    unsigned int count)
 {
 	bool seen[PIC_MAX_PATHS] = {false};
@@ -278,14 +343,17 @@ bool convert_agrees(const struct nexthop_group *nexthops, const struct pic_adjac
 
 	for (ALL_NEXTHOPS_PTR(nexthops, nexthop)) {
 		struct pic_addr gateway = gateway_of(nexthop);
+		struct path path = {0};
 		bool found = false;
 
 		if (!is_active(nexthop) || is_recursive(nexthop) ||
 		    nexthop->type == NEXTHOP_TYPE_BLACKHOLE)
 			continue;
+		add_labels(nexthop, &path);
 		for (unsigned int i = 0; i < count; i++)
-			if (adjacencies[i].ifindex == (uint32_t)nexthop->ifindex &&
-			    pic_addr_equal(&adjacencies[i].gateway, &gateway))
+			if (hops[i].adjacency.ifindex == (uint32_t)nexthop->ifindex &&
+			    pic_addr_equal(&hops[i].adjacency.gateway, &gateway) &&
+			    pic_labels_equal(&hops[i].labels, &path.outlabel.labels))
 				found = seen[i] = true;
 		if (!found)
 			return false;

@@ -11,6 +11,7 @@ enum protection { BY_KERNEL, BY_PIC, NO_SECOND_PATH, SECOND_PATH_UNUSABLE, NO_PA
 
 struct census {
 	struct domain *domain;
+	const struct subject *subject;
 	json_object *report;
 	size_t routes[PIC_FAMILIES][PROTECTIONS];
 	/* Set if unprotected routes are to be listed. */
@@ -30,9 +31,9 @@ static bool spans_two_links(const struct fib_group_info *group)
 	     member < group->members + group->count; member++) {
 		if (member->fallback)
 			continue;
-		if (link && link != member->adjacency.ifindex)
+		if (link && link != member->hop.adjacency.ifindex)
 			return true;
-		link = member->adjacency.ifindex;
+		link = member->hop.adjacency.ifindex;
 	}
 	return false;
 }
@@ -81,6 +82,8 @@ static void count_pathlist(struct pic_pathlist *pathlist, void *arg)
 	while ((group = fib_group_next(pathlist, group))) {
 		enum protection protection;
 
+		if (!report_concerns(census->subject, group))
+			continue;
 		fib_group_describe(group, &info);
 		protection = judge(census->domain, pathlist, &info);
 		census->routes[info.family][protection] += info.routes;
@@ -95,13 +98,15 @@ static void list_passed(void *arg)
 
 	put_list(census->report, "passedThrough");
 	for (enum reason reason = REASON_FIRST_PASSED; reason < REASONS; reason++) {
+		size_t routes = vrfs_count(census->subject->vrf, PIC_IPV4, reason) +
+				vrfs_count(census->subject->vrf, PIC_IPV6, reason);
 		json_object *item;
 
-		if (!domain_count(census->domain, reason))
+		if (!routes)
 			continue;
 		item = put_item(census->report, "passedThrough");
 		json_object_string_add(item, "reason", reason_str(reason));
-		put_counter(item, "routes", domain_count(census->domain, reason));
+		put_counter(item, "routes", routes);
 	}
 }
 
@@ -116,7 +121,7 @@ static void list_family(const struct census *census, uint8_t family)
 	put_counter(item, "unprotected",
 		    routes[NO_SECOND_PATH] + routes[SECOND_PATH_UNUSABLE] + routes[NO_PATH]);
 	for (enum reason reason = REASON_FIRST_PASSED; reason < REASONS; reason++)
-		add_count(item, "passedThrough", census->domain->routes[family][reason]);
+		add_count(item, "passedThrough", vrfs_count(census->subject->vrf, family, reason));
 }
 
 static void summarise(void *arg)
@@ -135,6 +140,7 @@ static void summarise(void *arg)
 	list_family(census, PIC_IPV6);
 	list_passed(arg);
 	put_counter(report, "leaves", domain->chain->leaf_count);
+	put_counter(report, "labelLeaves", stats->label_leaves);
 	put_counter(report, "pathlists", domain->chain->pathlist_index.count);
 	put_counter(report, "nexthops", domain->chain->nexthop_index.count);
 
@@ -150,7 +156,7 @@ static void summarise(void *arg)
 
 void report_summary(struct domain *domain, const struct subject *subject, json_object *report)
 {
-	struct census census = {.domain = domain, .report = report};
+	struct census census = {.domain = domain, .subject = subject, .report = report};
 
 	report_each_pathlist(domain, count_pathlist, &census);
 	owner_call(summarise, &census);
@@ -158,8 +164,10 @@ void report_summary(struct domain *domain, const struct subject *subject, json_o
 
 void report_unprotected(struct domain *domain, const struct subject *subject, json_object *report)
 {
-	struct census census = {
-		.domain = domain, .report = report, .index = json_object_new_object()};
+	struct census census = {.domain = domain,
+				.subject = subject,
+				.report = report,
+				.index = json_object_new_object()};
 
 	put_list(report, "unprotected");
 	report_each_pathlist(domain, count_pathlist, &census);

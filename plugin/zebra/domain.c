@@ -7,6 +7,8 @@
 #include <sys/ioctl.h>
 
 #include "history.h"
+#include "label_leaf.h"
+#include "vrfs.h"
 #include "pic_memory.h"
 #include "route.h"
 #include "settings.h"
@@ -29,21 +31,6 @@ struct domain *domain_of_ns(ns_id_t ns)
 		if (domain->ns == ns)
 			return domain;
 	return NULL;
-}
-
-struct domain *domain_of_vrf(vrf_id_t vrf)
-{
-	struct domain *domain;
-
-	FOR_EACH_DOMAIN (domain)
-		if (domain->vrf == vrf)
-			return domain->fib ? domain : NULL;
-	return NULL;
-}
-
-size_t domain_count(const struct domain *domain, enum reason reason)
-{
-	return domain->routes[PIC_IPV4][reason] + domain->routes[PIC_IPV6][reason];
 }
 
 void domain_settle(struct domain *domain)
@@ -180,6 +167,7 @@ void domain_new(const struct zebra_vrf *zvrf)
 	domain->kernel_news = (struct task){.function = read_kernel_news, .arg = domain};
 	domain->maintenance = (struct task){.function = maintain, .arg = domain};
 	domain->history = history_new();
+	vrfs_add(domain, zvrf);
 	sweep_init(domain);
 	triggers_init(domain);
 	TAILQ_INSERT_TAIL(&domains, domain, entry);
@@ -190,6 +178,7 @@ void domain_new(const struct zebra_vrf *zvrf)
 			 safe_strerror(error));
 	if (!domain->fib)
 		return;
+	fib_repair_lsps(domain->fib, settings_allow_routes());
 	domain_read_compat_mode(domain);
 	if (domain->compat_mode)
 		zlog_warn(
@@ -205,10 +194,12 @@ void domain_free(struct domain *domain, bool retain)
 	task_cancel(&domain->maintenance);
 	if (domain->fib) {
 		routes_free(domain);
+		label_leaves_free(domain, retain);
 		fib_free(domain->fib, retain);
 	}
 	triggers_free(domain);
 	sweep_free(domain);
+	vrfs_free(domain);
 	pic_free(domain->history);
 	pic_chain_free(domain->chain);
 	pic_free(domain);

@@ -18,13 +18,13 @@ struct domain {
 	vrf_id_t vrf;
 	char name[VRF_NAMSIZ + 1];
 	struct pic_chain *chain;
-	/* Where next hops resolve. */
+	/* That of the VRF above. */
 	struct pic_table *main_table;
 	/* NULL if it could not be set up: then the domain takes no route. */
 	struct fib *fib;
 	int compat_mode;
 
-	size_t routes[PIC_FAMILIES][REASONS];
+	size_t routes[REASONS];
 	/* Source-specific routes, which have no leaf and are only counted. */
 	struct pic_hash source_specific;
 
@@ -41,13 +41,11 @@ extern TAILQ_HEAD(domain_list, domain) domains;
 void domain_new(const struct zebra_vrf *zvrf);
 void domain_free(struct domain *domain, bool retain);
 struct domain *domain_of_ns(ns_id_t ns);
-struct domain *domain_of_vrf(vrf_id_t vrf);
 
 /* Ends every change of a chain: repairs now, and schedules what can wait. */
 void domain_settle(struct domain *domain);
 /* Whether nothing is scheduled but retries. */
 bool domain_is_settled(const struct domain *domain);
-size_t domain_count(const struct domain *domain, enum reason reason);
 /* Reads net.ipv4.nexthop_compat_mode again. */
 void domain_read_compat_mode(struct domain *domain);
 

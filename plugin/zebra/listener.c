@@ -38,9 +38,10 @@ uint64_t listener_datagrams(void)
 	return datagrams;
 }
 
-static void take_nexthop(struct domain *domain, const struct channel_nexthop *nexthop, bool down)
+static void take_nexthop(const struct mirrored_vrf *vrf, const struct channel_nexthop *nexthop,
+			 bool down)
 {
-	struct pic_fault fault = {.table = domain->main_table->id,
+	struct pic_fault fault = {.table = vrf->table->id,
 				  .addr = nexthop->addr,
 				  .source = RTPROT_BGP,
 				  .cause = PIC_CAUSE_SESSION};
@@ -48,25 +49,25 @@ static void take_nexthop(struct domain *domain, const struct channel_nexthop *ne
 
 	if (pic_addr_is_link_local(&nexthop->addr))
 		fault.ifindex = nexthop->ifindex;
-	history_blame(domain->history, "BGP session for %s %s", pic_addr_str(&nexthop->addr, text),
-		      down ? "lost" : "up");
-	trigger_set(domain, &fault, down);
+	history_blame(vrf->domain->history, "BGP session for %s %s",
+		      pic_addr_str(&nexthop->addr, text), down ? "lost" : "up");
+	trigger_set(vrf->domain, &fault, down);
 }
 
 static void take_record(const struct channel_record *record, void *arg)
 {
-	struct domain *domain = domain_of_vrf(record->vrf);
+	const struct mirrored_vrf *vrf = vrfs_find_served(record->vrf);
 
 	if (record->type == CHANNEL_SYNC_BEGIN)
 		backups_begin_sync();
 	else if (record->type == CHANNEL_SYNC_END)
 		backups_end_sync();
-	else if (domain && record->type == CHANNEL_BACKUPS)
-		backups_offer(domain, record);
-	else if (domain && record->type == CHANNEL_TWIN)
-		twin_learn(domain, &record->nexthops[0], &record->nexthops[1].addr);
-	else if (domain && record->type != CHANNEL_HEARTBEAT)
-		take_nexthop(domain, &record->nexthops[0], record->type == CHANNEL_NEXTHOP_DOWN);
+	else if (vrf && record->type == CHANNEL_BACKUPS)
+		backups_offer(vrf, record);
+	else if (vrf && record->type == CHANNEL_TWIN)
+		twin_learn(vrf, &record->paths[0].nexthop, &record->paths[1].nexthop.addr);
+	else if (vrf && record->type != CHANNEL_HEARTBEAT)
+		take_nexthop(vrf, &record->paths[0].nexthop, record->type == CHANNEL_NEXTHOP_DOWN);
 }
 
 static void shut(struct connection *connection)

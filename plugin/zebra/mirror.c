@@ -4,20 +4,23 @@
 #include "bfd.h"
 #include "domain.h"
 #include "listener.h"
+#include "route.h"
 #include "settings.h"
+#include "sweep.h"
+#include "vrfs.h"
 
 /* zebra has no hook for a change of its settings. */
 #define POLL_MSEC 1000
 
-/* VRF devices share the default VRF's namespace. */
-static bool has_own_domain(const struct zebra_vrf *zvrf)
+static void add_vrf(void *arg)
 {
-	return zvrf && zvrf->zns && (zvrf->vrf->vrf_id == VRF_DEFAULT || vrf_is_backend_netns());
-}
+	const struct zebra_vrf *zvrf = arg;
+	struct domain *domain = domain_of_ns(zvrf->zns->ns_id);
 
-static void add_domain(void *zvrf)
-{
-	domain_new(zvrf);
+	if (domain)
+		vrfs_add(domain, zvrf);
+	else
+		domain_new(zvrf);
 }
 
 static void remove_domain(void *domain)
@@ -25,31 +28,65 @@ static void remove_domain(void *domain)
 	domain_free(domain, false);
 }
 
+struct removal {
+	struct mirrored_vrf *vrf;
+	struct cursor cursor;
+};
+
+/* zebra deletes the routes that it installed, but says nothing of the others. */
+static bool doubt_next_route(void *arg)
+{
+	struct removal *removal = arg;
+	struct domain *domain = removal->vrf->domain;
+	struct place place;
+
+	if (routes_next(domain, &removal->cursor, &place) && place.table == removal->vrf->table) {
+		route_of(place.leaf)->is_wanted = true;
+		return true;
+	}
+	sweep_table(domain, removal->vrf->table);
+	vrfs_remove(removal->vrf);
+	domain_settle(domain);
+	return false;
+}
+
+static void remove_vrf(struct mirrored_vrf *vrf)
+{
+	if (vrf->id == vrf->domain->vrf)
+		owner_call(remove_domain, vrf->domain);
+	else
+		owner_repeat(doubt_next_route, &(struct removal){vrf, {.table = vrf->table}});
+}
+
 static void copy_resolution(void *arg)
 {
 	struct zebra_vrf *zvrf = arg;
-	struct domain *domain = domain_of_ns(zvrf->zns->ns_id);
+	struct mirrored_vrf *vrf = vrfs_find(zvrf_id(zvrf));
 
-	pic_table_resolve_via_default(domain->chain, domain->main_table, PIC_IPV4,
+	pic_table_resolve_via_default(vrf->domain->chain, vrf->table, PIC_IPV4,
 				      rnh_resolve_via_default(zvrf, AF_INET));
-	pic_table_resolve_via_default(domain->chain, domain->main_table, PIC_IPV6,
+	pic_table_resolve_via_default(vrf->domain->chain, vrf->table, PIC_IPV6,
 				      rnh_resolve_via_default(zvrf, AF_INET6));
-	domain_settle(domain);
+	domain_settle(vrf->domain);
 }
 
+static bool is_gone(const struct mirrored_vrf *mirrored)
+{
+	struct vrf *vrf = vrf_lookup_by_id(mirrored->id);
+
+	return !vrf || !vrf_is_enabled(vrf) || !vrf->info || !strmatch(vrf->name, mirrored->name);
+}
+
+/* The default VRF comes first, and so makes the domain that VRF devices share. */
 static void mirror_vrf(struct zebra_vrf *zvrf)
 {
-	struct domain *domain;
 	const bool *via_default;
 
-	if (!has_own_domain(zvrf) || !vrf_is_enabled(zvrf->vrf))
+	if (!zvrf || !zvrf->zns || !vrf_is_enabled(zvrf->vrf))
 		return;
-	domain = domain_of_ns(zvrf->zns->ns_id);
-	if (!domain) {
-		owner_call(add_domain, zvrf);
-		domain = domain_of_ns(zvrf->zns->ns_id);
-	}
-	via_default = domain->main_table->resolve_via_default;
+	if (!vrfs_find(zvrf_id(zvrf)))
+		owner_call(add_vrf, zvrf);
+	via_default = vrfs_find(zvrf_id(zvrf))->table->resolve_via_default;
 	if (via_default[PIC_IPV4] != rnh_resolve_via_default(zvrf, AF_INET) ||
 	    via_default[PIC_IPV6] != rnh_resolve_via_default(zvrf, AF_INET6))
 		owner_call(copy_resolution, zvrf);
@@ -67,46 +104,71 @@ static void mirror_settings(void)
 
 void mirror_refresh(void)
 {
+	struct mirrored_vrf *mirrored, *next;
 	struct vrf *vrf;
 
 	if (zebra_router_in_shutdown())
 		return;
 	mirror_settings();
+	TAILQ_FOREACH_SAFE(mirrored, &mirrored_vrfs, entry, next)
+	if (is_gone(mirrored))
+		remove_vrf(mirrored);
 	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id)
 		mirror_vrf(vrf->info);
 }
 
+/* zebra's own sweep of nexthops runs before its routes have let go of them, and only once. */
+static void delete_retained(void *is_done)
+{
+	struct domain *domain;
+
+	*(bool *)is_done = true;
+	FOR_EACH_DOMAIN (domain) {
+		if (domain->routes[REASON_RETAINED])
+			*(bool *)is_done = false;
+		else if (domain->fib)
+			fib_delete_retained(domain->fib);
+		domain_settle(domain);
+	}
+}
+
 static void poll_zebra(struct event *event)
 {
+	static bool has_swept;
+
 	mirror_refresh();
+	if (!has_swept && !compat_sweep_is_due() && !zrouter.mq->size &&
+	    !dplane_get_in_queue_len() && !zebra_router_in_shutdown())
+		owner_call(delete_retained, &has_swept);
 	event_add_timer_msec(zrouter.master, poll_zebra, NULL, POLL_MSEC, NULL);
+}
+
+static struct zebra_vrf *vrf_of(struct route_node *node)
+{
+	return ((struct rib_table_info *)srcdest_rnode_table_info(node))->zvrf;
 }
 
 static int before_route(struct route_node *node, const char *reason)
 {
-	if (!zebra_router_in_shutdown()) {
-		mirror_settings();
-		mirror_vrf(((struct rib_table_info *)srcdest_rnode_table_info(node))->zvrf);
-	}
+	struct zebra_vrf *zvrf = vrf_of(node);
+
+	if (zebra_router_in_shutdown() || !vrf_is_enabled(zvrf->vrf))
+		return 0;
+	if (!vrfs_find(zvrf_id(zvrf)))
+		mirror_refresh();
+	mirror_settings();
+	mirror_vrf(zvrf);
 	return 0;
 }
 
-/* zebra frees a VRF's tables when its namespace goes. */
+/* zebra frees a VRF's tables when its device or its namespace goes. */
 static int before_node_freed(struct route_node *node)
 {
+	struct mirrored_vrf *vrf =
+		zebra_router_in_shutdown() ? NULL : vrfs_find(zvrf_id(vrf_of(node)));
 
-	struct domain *domain;
-
-	if (zebra_router_in_shutdown())
-		return 0;
-	FOR_EACH_DOMAIN (domain) {
-		struct vrf *vrf = vrf_lookup_by_id(domain->vrf);
-
-		if (!vrf || !vrf_is_enabled(vrf)) {
-			owner_call(remove_domain, domain);
-			break;
-		}
-	}
+	if (vrf && is_gone(vrf))
+		remove_vrf(vrf);
 	return 0;
 }
 

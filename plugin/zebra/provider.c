@@ -5,7 +5,9 @@
 
 #include "bfd.h"
 #include "common/address.h"
+#include "label_leaf.h"
 #include "listener.h"
+#include "vrfs.h"
 #include "provider.h"
 #include "settings.h"
 
@@ -14,7 +16,7 @@
 #define ROUTE_MESSAGE_SIZE 16000
 
 enum action {
-	/* Not a route or a nexthop: on to the next provider. */
+	/* Not a route, a nexthop or an LSP: on to the next provider. */
 	IGNORE,
 	/* The kernel is as it should be. */
 	DONE,
@@ -36,6 +38,7 @@ struct job {
 /* No prefix is in a batch twice, so its routes may be written in any order. */
 struct batch {
 	unsigned int count;
+	uint32_t fingerprints[BATCH];
 	struct job jobs[BATCH];
 };
 
@@ -47,6 +50,14 @@ static bool is_route(const struct zebra_dplane_ctx *ctx)
 	       op == DPLANE_OP_ROUTE_DELETE;
 }
 
+static bool is_lsp(const struct zebra_dplane_ctx *ctx)
+{
+	enum dplane_op_e op = dplane_ctx_get_op(ctx);
+
+	return op == DPLANE_OP_LSP_INSTALL || op == DPLANE_OP_LSP_UPDATE ||
+	       op == DPLANE_OP_LSP_DELETE;
+}
+
 static bool is_nexthop(const struct zebra_dplane_ctx *ctx)
 {
 	enum dplane_op_e op = dplane_ctx_get_op(ctx);
@@ -56,7 +67,7 @@ static bool is_nexthop(const struct zebra_dplane_ctx *ctx)
 
 /*
  * zebra learns of our objects when it reads the kernel at its start. It would
- * write them back as plain groups, so it may only have the old ones deleted.
+ * write them back as plain groups, or delete them while routes use them.
  */
 static enum action plan_nexthop(const struct zebra_dplane_ctx *ctx)
 {
@@ -69,17 +80,6 @@ static enum action plan_nexthop(const struct zebra_dplane_ctx *ctx)
 		    (fib_owns_id(domain->fib, id) || fib_retains_id(domain->fib, id)))
 			action = DONE;
 	return action;
-}
-
-static void delete_retained(const struct job *job)
-{
-	struct domain *domain;
-
-	if (job->action != DONE || dplane_ctx_get_op(job->ctx) != DPLANE_OP_NH_DELETE)
-		return;
-	FOR_EACH_DOMAIN (domain)
-		if (domain->fib)
-			fib_delete_retained(domain->fib, dplane_ctx_get_nhe_id(job->ctx));
 }
 
 static enum action plan_delete(struct job *job, const struct pic_prefix *prefix)
@@ -120,22 +120,28 @@ static enum action plan(struct job *job)
 	struct domain *domain;
 	struct pic_prefix prefix;
 
-	if (dplane_ctx_is_skip_kernel(ctx) || (!is_route(ctx) && !is_nexthop(ctx)))
+	if (dplane_ctx_is_skip_kernel(ctx) || (!is_route(ctx) && !is_nexthop(ctx) && !is_lsp(ctx)))
 		return IGNORE;
 	if (is_nexthop(ctx))
 		return plan_nexthop(ctx);
 
 	domain = domain_of_ns(dplane_ctx_get_ns(ctx)->ns_id);
-	if (!domain || !domain->fib || dplane_ctx_get_safi(ctx) != SAFI_UNICAST ||
+	if (!domain || !domain->fib)
+		return PASS;
+	if (is_lsp(ctx))
+		return label_leaf_update(domain, ctx) ? DONE : PASS;
+	if (dplane_ctx_get_safi(ctx) != SAFI_UNICAST ||
 	    !family_from_af(dplane_ctx_get_dest(ctx)->family))
 		return PASS;
+	job->place = (struct place){domain, pic_table_get(domain->chain, dplane_ctx_get_table(ctx)),
+				    NULL};
+	if (!job->place.table->is_final)
+		table_data(job->place.table)->vrf = dplane_ctx_get_vrf(ctx);
 	if (dplane_ctx_get_src(ctx)) {
-		route_count_source_specific(domain, ctx);
+		route_count_source_specific(job->place, ctx);
 		return PASS;
 	}
 	prefix = prefix_from_frr(dplane_ctx_get_dest(ctx));
-	job->place = (struct place){domain, pic_table_get(domain->chain, dplane_ctx_get_table(ctx)),
-				    NULL};
 	if (dplane_ctx_get_op(ctx) == DPLANE_OP_ROUTE_DELETE)
 		return plan_delete(job, &prefix);
 	return plan_update(job, &prefix);
@@ -234,9 +240,7 @@ static void finish(struct zebra_dplane_provider *provider, struct batch *batch)
 		if (domain->fib)
 			fib_repair(domain->fib);
 	write_own(batch);
-	for (struct job *job = batch->jobs; job < end; job++)
-		delete_retained(job);
-	flush_all();
+
 	/* A replacement may need one of zebra's nexthops, and may fail. */
 	write_passed(batch);
 	write_replacements(batch);
@@ -250,14 +254,24 @@ static void finish(struct zebra_dplane_provider *provider, struct batch *batch)
 	batch->count = 0;
 }
 
-static bool repeats_a_prefix(const struct batch *batch, const struct zebra_dplane_ctx *ctx,
-			     const struct prefix **prefixes)
+/* Equal for two contexts that concern one prefix or label, and seldom else. Never 0 for those. */
+static uint32_t fingerprint(const struct zebra_dplane_ctx *ctx)
 {
-	const struct prefix *prefix = is_route(ctx) ? dplane_ctx_get_dest(ctx) : NULL;
+	struct pic_prefix key;
 
-	for (unsigned int i = 0; prefix && i < batch->count; i++)
-		if (prefixes[i] && prefixes[i]->u.prefix4.s_addr == prefix->u.prefix4.s_addr &&
-		    prefix_same(prefixes[i], prefix))
+	if (is_lsp(ctx))
+		key = pic_prefix_label(dplane_ctx_get_in_label(ctx));
+	else if (is_route(ctx))
+		key = prefix_from_frr(dplane_ctx_get_dest(ctx));
+	else
+		return 0;
+	return pic_hash_bytes(&key, sizeof(key)) | 1;
+}
+
+static bool has_fingerprint(const struct batch *batch, uint32_t wanted)
+{
+	for (unsigned int i = 0; wanted && i < batch->count; i++)
+		if (batch->fingerprints[i] == wanted)
 			return true;
 	return false;
 }
@@ -266,7 +280,6 @@ static int process(struct zebra_dplane_provider *provider)
 {
 	struct zebra_dplane_ctx *ctx = dplane_provider_dequeue_in_ctx(provider);
 	int room = dplane_provider_get_work_limit(provider);
-	const struct prefix *prefixes[BATCH];
 	struct domain *domain;
 	struct batch batch;
 
@@ -280,11 +293,12 @@ static int process(struct zebra_dplane_provider *provider)
 				fib_read_events(domain->fib);
 
 		for (; ctx; ctx = --room > 0 ? dplane_provider_dequeue_in_ctx(provider) : NULL) {
+			uint32_t print = fingerprint(ctx);
 			struct job *job;
 
-			if (batch.count == BATCH || repeats_a_prefix(&batch, ctx, prefixes))
+			if (batch.count == BATCH || has_fingerprint(&batch, print))
 				finish(provider, &batch);
-			prefixes[batch.count] = is_route(ctx) ? dplane_ctx_get_dest(ctx) : NULL;
+			batch.fingerprints[batch.count] = print;
 			job = &batch.jobs[batch.count++];
 			*job = (struct job){.ctx = ctx};
 			job->action = plan(job);

@@ -14,7 +14,7 @@ const char *reason_str(enum reason reason)
 		[REASON_ENCAPSULATION] = "encapsulation",
 		[REASON_NEXTHOP] = "unsupported-nexthop",
 		[REASON_SOURCE_SPECIFIC] = "source-specific",
-		[REASON_VRF] = "vrf-device",
+		[REASON_UNSHARED] = "per-prefix-labels",
 		[REASON_DISABLED] = "disabled",
 		[REASON_RESOLUTION] = "resolution-differs",
 		[REASON_NO_PATH] = "no-path",

@@ -20,7 +20,7 @@ enum reason {
 	REASON_ENCAPSULATION,
 	REASON_NEXTHOP,
 	REASON_SOURCE_SPECIFIC,
-	REASON_VRF,
+	REASON_UNSHARED,
 	REASON_DISABLED,
 
 	/* These may pass with time, so they are tried again. */

@@ -38,9 +38,29 @@ void report_each_pathlist(struct domain *domain,
 	owner_repeat(step, &walk);
 }
 
+bool report_concerns(const struct subject *subject, const struct fib_group *group)
+{
+	return table_data(fib_group_table(group))->vrf == subject->vrf->id;
+}
+
+static void put_labels(json_object *object, const struct pic_labels *labels)
+{
+	struct pic_addr sid = pic_addr_make(PIC_IPV6, labels->sid);
+
+	if (pic_labels_have_sid(labels))
+		put_addr(object, "sid", &sid);
+	for (unsigned int i = 0; i < labels->count; i++)
+		json_object_array_add(put_list(object, "labels"),
+				      json_object_new_int64(labels->label[i]));
+}
+
 void report_nexthop_key(json_object *object, const struct domain *domain,
 			const struct pic_nexthop_key *key)
 {
+	const struct mirrored_vrf *vrf = vrfs_find_by_table(domain, key->table);
+
+	if (vrf && vrf->id != domain->vrf)
+		json_object_string_add(object, "nexthopVrf", vrf->name);
 	put_addr(object, "nexthop", &key->addr);
 	put_interface(object, key->ifindex, domain->vrf);
 }
@@ -97,6 +117,7 @@ static void describe_group(json_object *object, const struct domain *domain,
 
 	fib_group_describe(group, &info);
 	put_counter(object, "id", info.id);
+	put_counter(object, "table", fib_group_table(group)->id);
 	put_counter(object, "routes", info.routes);
 	put_counter(object, "buckets", info.buckets);
 	put_list(object, "members");
@@ -105,7 +126,8 @@ static void describe_group(json_object *object, const struct domain *domain,
 		json_object *item = put_item(object, "members");
 
 		put_counter(item, "id", member->id);
-		report_adjacency(item, domain, &member->adjacency);
+		report_adjacency(item, domain, &member->hop.adjacency);
+		put_labels(item, &member->hop.labels);
 		put_counter(item, "weight", member->weight);
 		json_object_boolean_add(item, "active", member->active);
 		json_object_boolean_add(item, "fallback", member->fallback);
@@ -121,7 +143,8 @@ static bool is_in_use(const struct pic_pathlist *pathlist, unsigned int index)
 }
 
 static json_object *describe_pathlist(const struct inquiry *inquiry,
-				      const struct pic_pathlist *pathlist)
+				      const struct pic_pathlist *pathlist,
+				      const struct pic_outlabel_list *outlabels)
 {
 	json_object *object = put_item(inquiry->report, "pathlists");
 
@@ -136,6 +159,7 @@ static json_object *describe_pathlist(const struct inquiry *inquiry,
 		put_counter(path, "weight", pathlist->specs[i].weight);
 		json_object_boolean_add(path, "inUse", is_in_use(pathlist, i));
 		describe_nexthop(path, inquiry->domain, pathlist->paths[i].nexthop);
+		put_labels(path, &pic_outlabel_at(outlabels, i)->labels);
 	}
 	return object;
 }
@@ -143,7 +167,7 @@ static json_object *describe_pathlist(const struct inquiry *inquiry,
 static void visit_pathlist(struct pic_pathlist *pathlist, void *arg)
 {
 	const struct inquiry *inquiry = arg;
-	json_object *object = describe_pathlist(inquiry, pathlist);
+	json_object *object = describe_pathlist(inquiry, pathlist, NULL);
 	const struct fib_group *group = NULL;
 
 	while ((group = fib_group_next(pathlist, group)))
@@ -188,27 +212,27 @@ void report_nexthops(struct domain *domain, const struct subject *subject, json_
 	report_each_pathlist(domain, visit_nexthops, &(struct inquiry){domain, subject, report});
 }
 
-/* Each once, which also ends a loop. */
-static void describe_chain(const struct inquiry *inquiry, const struct pic_pathlist *pathlist,
+/* Each pathlist once, which also ends a loop, with the labels of the first leaf that has it. */
+static void describe_chain(const struct inquiry *inquiry, const struct pic_leaf *leaf,
 			   unsigned int depth)
 {
+	const struct pic_pathlist *pathlist = leaf->pathlist;
 	json_object *known;
 
 	FOR_EACH_ITEM (known, inquiry->report, "pathlists")
 		if (get_number(known, "id") == pathlist->id)
 			return;
-	describe_pathlist(inquiry, pathlist);
+	describe_pathlist(inquiry, pathlist, leaf->outlabels);
 	for (unsigned int i = 0; i < pathlist->count && depth < PIC_MAX_DEPTH; i++)
 		if (pathlist->paths[i].nexthop->parent)
-			describe_chain(inquiry, pathlist->paths[i].nexthop->parent_pathlist,
-				       depth + 1);
+			describe_chain(inquiry, pathlist->paths[i].nexthop->parent, depth + 1);
 }
 
 static void describe_leaf(void *arg)
 {
 	const struct inquiry *inquiry = arg;
 	const struct pic_prefix *prefix = &inquiry->subject->prefix;
-	struct pic_leaf *leaf = pic_leaf_match(inquiry->domain->main_table, prefix);
+	struct pic_leaf *leaf = pic_leaf_match(inquiry->subject->vrf->table, prefix);
 	const struct route *route;
 	json_object *object;
 
@@ -223,7 +247,7 @@ static void describe_leaf(void *arg)
 		describe_group(put_object(object, "group"), inquiry->domain, route->fib.group);
 	else
 		json_object_string_add(object, "passedThrough", reason_str(route->reason));
-	describe_chain(inquiry, leaf->pathlist, 1);
+	describe_chain(inquiry, leaf, 1);
 }
 
 void report_route(struct domain *domain, const struct subject *subject, json_object *report)

@@ -8,13 +8,15 @@
 #define PIC_ZEBRA_REPORT_H
 
 #include "common/output.h"
-#include "domain.h"
+#include "vrfs.h"
 
 /* What a command asks about, where it names something. */
 struct subject {
+	const struct mirrored_vrf *vrf;
 	struct pic_prefix prefix;
 	bool is_exact;
 	const char *interface;
+	uint32_t ifindex;
 	bool mend;
 };
 
@@ -28,6 +30,9 @@ report_fn report_verify;
 /* Calls a function for every pathlist, on the owner thread. */
 void report_each_pathlist(struct domain *domain,
 			  void (*visit)(struct pic_pathlist *pathlist, void *arg), void *arg);
+/* Whether a group's routes are those of the subject's VRF. */
+bool report_concerns(const struct subject *subject, const struct fib_group *group);
+
 /* An object's address and interface. */
 void report_nexthop_key(json_object *object, const struct domain *domain,
 			const struct pic_nexthop_key *key);

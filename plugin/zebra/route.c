@@ -9,18 +9,27 @@
 #include "pic_memory.h"
 #include "settings.h"
 #include "sweep.h"
+#include "vrfs.h"
+
+static void count_route(struct place place, uint8_t family, enum reason reason, int more)
+{
+	if (reason == REASON_NO_ROUTE)
+		return;
+	place.domain->routes[reason] += more;
+	table_data(place.table)->routes[family][reason] += more;
+}
 
 static void set_reason(struct place place, enum reason reason)
 {
-	size_t *counts = place.domain->routes[place.leaf->node.prefix.addr.family];
+	uint8_t family = place.leaf->node.prefix.addr.family;
 	struct route *route = route_of(place.leaf);
 
-	if (reason == REASON_LIMIT && !domain_count(place.domain, reason))
+	if (reason == REASON_LIMIT && !place.domain->routes[reason])
 		zlog_warn(
 			"PIC: VRF %s has reached the limit of %u pathlists or %u kernel groups; further routes are not protected",
 			place.domain->name, ROUTE_MAX_PATHLISTS, FIB_MAX_GROUPS);
-	counts[route->reason] -= route->reason != REASON_NO_ROUTE;
-	counts[reason] += reason != REASON_NO_ROUTE;
+	count_route(place, family, route->reason, -1);
+	count_route(place, family, reason, 1);
 	route->reason = reason;
 	if (reason != REASON_TAKEN)
 		fib_route_forget(place.domain->fib, &route->fib);
@@ -39,6 +48,7 @@ void route_pass_for(struct place place, enum fib_result result)
 {
 	static const enum reason reasons[] = {[FIB_NO_PATH] = REASON_NO_PATH,
 					      [FIB_LIMIT] = REASON_LIMIT,
+					      [FIB_UNSHARED] = REASON_UNSHARED,
 					      [FIB_REFUSED] = REASON_REFUSED};
 
 	route_pass(place, reasons[result]);
@@ -57,7 +67,8 @@ static bool is_bgp(const struct pic_pathlist *pathlist)
 }
 
 /* Tells those whom a change of the leaf concerns: see struct group_key. */
-static void set_pathlist(struct place place, struct pic_pathlist *pathlist)
+static void set_pathlist(struct place place, struct pic_pathlist *pathlist,
+			 const struct pic_outlabel *outlabels)
 {
 	const struct pic_pathlist *old = place.leaf->pathlist;
 	const struct pic_prefix *prefix = &place.leaf->node.prefix;
@@ -67,9 +78,8 @@ static void set_pathlist(struct place place, struct pic_pathlist *pathlist)
 	uint64_t backwalks = domain->chain->backwalks;
 	char text[PIC_PREFIX_STRLEN];
 
-	if (old == pathlist)
+	if (!pic_leaf_set(domain->chain, place.table, place.leaf, pathlist, outlabels))
 		return;
-	pic_leaf_set(domain->chain, place.table, place.leaf, pathlist, NULL);
 	if (domain->chain->backwalks != backwalks) {
 		if (!TAILQ_EMPTY(&domain->chain->changed))
 			history_blame(domain->history, "route %s %s", pic_prefix_str(prefix, text),
@@ -82,25 +92,20 @@ static void set_pathlist(struct place place, struct pic_pathlist *pathlist)
 		sweep_within(domain, place.table, prefix);
 }
 
-static void set_paths(struct place place, const struct paths *paths)
+static bool set_paths(struct place place, struct paths *paths, size_t limit)
 {
-	struct pic_chain *chain = place.domain->chain;
-	struct pic_pathlist *pathlist = pic_pathlist_get(chain, paths->specs, paths->count);
+	struct pic_outlabel outlabels[PIC_MAX_PATHS];
+	struct pic_pathlist *pathlist = paths_get(place.domain->chain, paths, limit, outlabels);
 
-	set_pathlist(place, pathlist);
-	pic_pathlist_release(chain, pathlist);
+	if (pathlist)
+		set_pathlist(place, pathlist, outlabels);
+	pic_pathlist_release(place.domain->chain, pathlist);
+	return pathlist;
 }
 
 bool route_set_paths(struct place place, struct paths *paths)
 {
-	struct pic_chain *chain = place.domain->chain;
-
-	paths_sort(paths);
-	if (chain->pathlist_index.count >= ROUTE_MAX_PATHLISTS &&
-	    !pic_pathlist_find(chain, paths->specs, paths->count))
-		return false;
-	set_paths(place, paths);
-	return true;
+	return set_paths(place, paths, ROUTE_MAX_PATHLISTS);
 }
 
 static bool is_never_down(const struct pic_nexthop *nexthop, const void *arg)
@@ -113,15 +118,16 @@ static bool resolves_as_zebra(struct place place, const struct zebra_dplane_ctx 
 {
 	const struct pic_pathlist *pathlist = place.leaf->pathlist;
 	const struct pic_view all_up = {is_never_down, NULL};
-	struct pic_adjacency adjacencies[PIC_MAX_PATHS];
+	struct hop hops[PIC_MAX_PATHS];
 	struct pic_flat flat;
 
 	pic_flatten(place.domain->chain, pathlist, 1, &all_up, &flat);
 	if (!flat.count || flat.truncated || pathlist->specs[flat.path[0].path_index].backup)
 		return false;
 	for (unsigned int i = 0; i < flat.count; i++)
-		adjacencies[i] = flat.path[i].adjacency;
-	return convert_agrees(dplane_ctx_get_ng(ctx), adjacencies, flat.count);
+		if (!hop_of_path(&flat.path[i], place.leaf->outlabels, &hops[i]))
+			return false;
+	return convert_agrees(dplane_ctx_get_ng(ctx), hops, flat.count);
 }
 
 void route_update(struct place place, const struct zebra_dplane_ctx *ctx, struct fib_attrs *attrs)
@@ -134,7 +140,7 @@ void route_update(struct place place, const struct zebra_dplane_ctx *ctx, struct
 		backups_add(place, new.primaries, &new.paths);
 	if (!route_set_paths(place, &new.paths)) {
 		paths_make_opaque(&new.paths, new.attrs.protocol);
-		set_paths(place, &new.paths);
+		set_paths(place, &new.paths, SIZE_MAX);
 		if (new.reason == REASON_TAKEN)
 			new.reason = REASON_LIMIT;
 	}
@@ -151,6 +157,9 @@ void route_update(struct place place, const struct zebra_dplane_ctx *ctx, struct
 		set_reason(place, REASON_TAKEN);
 	else
 		route_pass(place, new.reason);
+	/* The update was on its way when zebra dropped the VRF, and no delete need follow. */
+	if (!vrfs_find(dplane_ctx_get_vrf(ctx)))
+		sweep_resend(place);
 }
 
 void route_release(struct place place)
@@ -166,7 +175,7 @@ void route_remove(struct place place)
 	struct route *route = route_of(place.leaf);
 
 	set_reason(place, REASON_NO_ROUTE);
-	set_pathlist(place, NULL);
+	set_pathlist(place, NULL, NULL);
 	route->is_wanted = route->is_asked = false;
 	route_release(place);
 }
@@ -180,12 +189,12 @@ struct source_specific {
 	} key;
 };
 
-void route_count_source_specific(struct domain *domain, const struct zebra_dplane_ctx *ctx)
+void route_count_source_specific(struct place place, const struct zebra_dplane_ctx *ctx)
 {
 	struct source_specific wanted = {.key = {dplane_ctx_get_table(ctx),
 						 prefix_from_frr(dplane_ctx_get_dest(ctx)),
 						 prefix_from_frr(dplane_ctx_get_src(ctx))}};
-	struct pic_hash *known = &domain->source_specific;
+	struct pic_hash *known = &place.domain->source_specific;
 	struct pic_hash_node *node = pic_hash_find(known, &wanted.key, sizeof(wanted.key));
 	bool exists = dplane_ctx_get_op(ctx) != DPLANE_OP_ROUTE_DELETE;
 
@@ -197,7 +206,7 @@ void route_count_source_specific(struct domain *domain, const struct zebra_dplan
 		pic_hash_remove(known, node);
 		pic_free(node);
 	}
-	domain->routes[PIC_IPV6][REASON_SOURCE_SPECIFIC] = known->count;
+	count_route(place, PIC_IPV6, REASON_SOURCE_SPECIFIC, exists - (node != NULL));
 }
 
 bool routes_next(struct domain *domain, struct cursor *cursor, struct place *place)
@@ -205,8 +214,9 @@ bool routes_next(struct domain *domain, struct cursor *cursor, struct place *pla
 	struct pic_prefix within = {.addr.family = cursor->after.addr.family};
 	const struct pic_prefix *after = &cursor->after;
 
-	if (!cursor->table) {
+	if (!cursor->table)
 		cursor->table = TAILQ_FIRST(&domain->chain->tables);
+	if (!within.addr.family) {
 		within.addr.family = PIC_IPV4;
 		after = NULL;
 	}

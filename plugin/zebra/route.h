@@ -53,7 +53,7 @@ void route_pass(struct place place, enum reason reason);
 void route_pass_for(struct place place, enum fib_result result);
 bool routes_have_room(const struct domain *domain);
 
-void route_count_source_specific(struct domain *domain, const struct zebra_dplane_ctx *ctx);
+void route_count_source_specific(struct place place, const struct zebra_dplane_ctx *ctx);
 void routes_free(struct domain *domain);
 
 /* The leaf after "after", or the first, in all tables and IP families. */
@@ -62,7 +62,8 @@ struct cursor {
 	struct pic_prefix after;
 };
 
-/* Start with a zeroed cursor. It survives any change to the leaves. */
+/* Start with a cursor that is zeroed, or names only a table. It survives any change to the leaves.
+ */
 bool routes_next(struct domain *domain, struct cursor *cursor, struct place *place);
 
 #endif

@@ -17,6 +17,8 @@ static void change(void *wanted)
 	zlog_notice("PIC: %s",
 		    allowed ? "handing all routes back to zebra" : "taking routes from zebra");
 	FOR_EACH_DOMAIN (domain) {
+		if (domain->fib)
+			fib_repair_lsps(domain->fib, !allowed);
 		sweep_all(domain);
 		domain_settle(domain);
 	}

@@ -43,14 +43,18 @@ void sweep_within(struct domain *domain, struct pic_table *table, const struct p
 	pic_leaf_get(waiting, pic_table_get(waiting, table->id), prefix);
 }
 
+void sweep_table(struct domain *domain, struct pic_table *table)
+{
+	sweep_within(domain, table, &(struct pic_prefix){.addr.family = PIC_IPV4});
+	sweep_within(domain, table, &(struct pic_prefix){.addr.family = PIC_IPV6});
+}
+
 void sweep_all(struct domain *domain)
 {
 	struct pic_table *table;
 
-	TAILQ_FOREACH (table, &domain->chain->tables, entry) {
-		sweep_within(domain, table, &(struct pic_prefix){.addr.family = PIC_IPV4});
-		sweep_within(domain, table, &(struct pic_prefix){.addr.family = PIC_IPV6});
-	}
+	TAILQ_FOREACH (table, &domain->chain->tables, entry)
+		sweep_table(domain, table);
 }
 
 void sweep_resend(struct place place)
@@ -103,7 +107,7 @@ static bool has_retries(const struct domain *domain)
 	for (enum reason reason = REASON_FIRST_RETRIED; reason < REASONS; reason++)
 		count += reason == REASON_LIMIT && !routes_have_room(domain)
 				 ? 0
-				 : domain_count(domain, reason);
+				 : domain->routes[reason];
 	return count || domain->sweep->next_asks;
 }
 
@@ -150,6 +154,8 @@ static bool must_ask(struct place place)
 		/* Asked without a path, zebra would give the route up for good. */
 		return (asks & ASK_RETRIED) && fib_route_is_lost(&route->fib) &&
 		       place.leaf->pathlist->flat_count;
+	case REASON_UNSHARED:
+		return !settings_allow_routes();
 	case REASON_DISABLED:
 		return settings_allow_routes();
 	case REASON_BLACKHOLE:

@@ -14,6 +14,7 @@ void sweep_free(struct domain *domain);
 
 /* These only take note: sweep_schedule() starts the work. */
 void sweep_within(struct domain *domain, struct pic_table *table, const struct pic_prefix *prefix);
+void sweep_table(struct domain *domain, struct pic_table *table);
 void sweep_all(struct domain *domain);
 /* Has zebra send the route again, and then writes it whatever we believe. */
 void sweep_resend(struct place place);

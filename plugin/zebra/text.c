@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "text.h"
 
+#include "reason.h"
+
 #include "pic_nexthop.h"
 
 #define LABEL_SIZE 128
@@ -14,6 +16,26 @@ static const char *label(json_object *object, const char *address_key, char *buf
 	snprintf(buffer, LABEL_SIZE, "%s%s%s", address, *address && *interface ? " on " : "",
 		 interface);
 	return *buffer ? buffer : get_text(object, "kind");
+}
+
+static void print_labels(struct vty *vty, json_object *object)
+{
+	json_object *item;
+
+	FOR_EACH_ITEM (item, object, "labels")
+		vty_out(vty, "%s%s", item_at ? "/" : ", label ", json_object_get_string(item));
+	if (get(object, "sid"))
+		vty_out(vty, ", SID %s", get_text(object, "sid"));
+}
+
+static bool has_unshared_routes(json_object *report)
+{
+	json_object *item;
+
+	FOR_EACH_ITEM (item, report, "passedThrough")
+		if (strmatch(get_text(item, "reason"), reason_str(REASON_UNSHARED)))
+			return true;
+	return false;
 }
 
 static void print_passed(struct vty *vty, json_object *report)
@@ -53,6 +75,10 @@ void text_summary(struct vty *vty, json_object *report)
 		get_number(kernel, "nexthopErrors"));
 	vty_out(vty, "Repairs: %u, with %u writes\n", get_number(kernel, "repairs"),
 		get_number(kernel, "repairWrites"));
+	if (has_unshared_routes(report))
+		vty_out(vty,
+			"\nSharing is poor: peers give each prefix its own label, and the kernel keeps labels\n"
+			"in the nexthop. Use per-VRF or per-CE labels on those peers, or \"pic ebpf\" here.\n");
 	if (get_number(report, "nexthopCompatMode"))
 		vty_out(vty,
 			"\nnet.ipv4.nexthop_compat_mode is 1: a repair that brings in a new path makes the\n"
@@ -77,6 +103,7 @@ static void print_path(struct vty *vty, json_object *path, int indent)
 	if (get_number(path, "weight") != 1)
 		vty_out(vty, "weight %u, ", get_number(path, "weight"));
 	print_state(vty, path);
+	print_labels(vty, path);
 	if (get(path, "parentLeaf"))
 		vty_out(vty, ", through %s", get_text(path, "parentLeaf"));
 	vty_out(vty, "\n");
@@ -92,11 +119,13 @@ static void print_group(struct vty *vty, json_object *group)
 			get_number(group, "routes"));
 	else
 		vty_out(vty, "  not in the kernel: %u routes\n", get_number(group, "routes"));
-	FOR_EACH_ITEM (member, group, "members")
-		vty_out(vty, "  %c %s, %s%s\n", get_flag(member, "active") ? '*' : ' ',
-			label(member, "gateway", buffer),
-			get_flag(member, "active") ? "active" : "standby",
+	FOR_EACH_ITEM (member, group, "members") {
+		vty_out(vty, "  %c %s", get_flag(member, "active") ? '*' : ' ',
+			label(member, "gateway", buffer));
+		print_labels(vty, member);
+		vty_out(vty, ", %s%s\n", get_flag(member, "active") ? "active" : "standby",
 			get_flag(member, "fallback") ? ", last resort" : "");
+	}
 }
 
 static void print_chain(struct vty *vty, json_object *report, unsigned int id, int depth)

@@ -26,10 +26,10 @@ static struct twin *find_learnt(const struct twin_key *key)
 	return node ? PIC_CONTAINER(node, struct twin, node) : NULL;
 }
 
-void twin_learn(const struct domain *domain, const struct channel_nexthop *link_local,
+void twin_learn(const struct mirrored_vrf *vrf, const struct channel_nexthop *link_local,
 		const struct pic_addr *global)
 {
-	struct twin_key key = {domain->vrf, {.addr = *global}};
+	struct twin_key key = {vrf->id, {.addr = *global}};
 	struct twin *twin = find_learnt(&key);
 
 	if (!twin && twins.count < MAX_TWINS) {
@@ -65,14 +65,14 @@ static bool find_isis_twin(const struct domain *domain, const struct channel_nex
 	return twin->addr.family;
 }
 
-bool twin_find(const struct domain *domain, const struct channel_nexthop *neighbour,
+bool twin_find(const struct mirrored_vrf *vrf, const struct channel_nexthop *neighbour,
 	       struct channel_nexthop *twin)
 {
 	const struct twin *learnt;
 
 	if (pic_addr_is_link_local(&neighbour->addr))
-		return find_isis_twin(domain, neighbour, twin);
-	learnt = find_learnt(&(struct twin_key){domain->vrf, {.addr = neighbour->addr}});
+		return find_isis_twin(vrf->domain, neighbour, twin);
+	learnt = find_learnt(&(struct twin_key){vrf->id, {.addr = neighbour->addr}});
 	if (learnt)
 		*twin = learnt->link_local;
 	return learnt;

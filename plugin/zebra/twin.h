@@ -7,14 +7,14 @@
 #define PIC_ZEBRA_TWIN_H
 
 #include "common/channel.h"
-#include "domain.h"
+#include "vrfs.h"
 
 /* bgpd says that a link-local next hop also has this global address. */
-void twin_learn(const struct domain *domain, const struct channel_nexthop *link_local,
+void twin_learn(const struct mirrored_vrf *vrf, const struct channel_nexthop *link_local,
 		const struct pic_addr *global);
 void twins_forget(void);
 
-bool twin_find(const struct domain *domain, const struct channel_nexthop *neighbour,
+bool twin_find(const struct mirrored_vrf *vrf, const struct channel_nexthop *neighbour,
 	       struct channel_nexthop *twin);
 
 #endif

@@ -117,14 +117,14 @@ static bool step_kernel(void *arg)
 
 static bool forwards_as(const struct route *route, const struct route_entry *entry)
 {
-	struct pic_adjacency active[PIC_MAX_PATHS];
+	struct hop active[PIC_MAX_PATHS];
 	struct fib_group_info group;
 	unsigned int count = 0;
 
 	fib_group_describe(route->fib.group, &group);
 	for (unsigned int i = 0; i < group.count; i++)
 		if (group.members[i].active)
-			active[count++] = group.members[i].adjacency;
+			active[count++] = group.members[i].hop;
 	return convert_agrees(&entry->nhe->nhg, active, count);
 }
 

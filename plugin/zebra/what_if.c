@@ -7,25 +7,24 @@
 
 struct supposition {
 	struct domain *domain;
-	/* One of these fails. */
-	uint32_t ifindex;
-	struct pic_addr addr;
+	/* Its interface fails, or its address. */
+	const struct subject *subject;
 	json_object *report;
 	json_object *index;
 };
 
 static bool would_be_down(const struct pic_nexthop *nexthop, const void *arg)
 {
-	const struct supposition *supposition = arg;
+	const struct subject *subject = arg;
 
 	if (nexthop->faults)
 		return true;
-	if (supposition->addr.family)
-		return pic_addr_equal(&nexthop->key.addr, &supposition->addr);
-	return supposition->ifindex && nexthop->key.ifindex == supposition->ifindex;
+	if (subject->prefix.addr.family)
+		return pic_addr_equal(&nexthop->key.addr, &subject->prefix.addr);
+	return subject->ifindex && nexthop->key.ifindex == subject->ifindex;
 }
 
-static size_t count_routes(const struct pic_pathlist *pathlist)
+static size_t count_routes(const struct subject *subject, const struct pic_pathlist *pathlist)
 {
 	const struct fib_group *group = NULL;
 	struct fib_group_info info;
@@ -33,7 +32,7 @@ static size_t count_routes(const struct pic_pathlist *pathlist)
 
 	while ((group = fib_group_next(pathlist, group))) {
 		fib_group_describe(group, &info);
-		routes += info.routes;
+		routes += report_concerns(subject, group) ? info.routes : 0;
 	}
 	return routes;
 }
@@ -79,9 +78,9 @@ static void add_move(const struct supposition *supposition, const struct pic_pat
 static void suppose(struct pic_pathlist *pathlist, void *arg)
 {
 	const struct supposition *supposition = arg;
-	const struct pic_view view = {would_be_down, supposition};
+	const struct pic_view view = {would_be_down, supposition->subject};
 	struct pic_chain *chain = supposition->domain->chain;
-	size_t routes = count_routes(pathlist);
+	size_t routes = count_routes(supposition->subject, pathlist);
 	struct pic_flat then;
 
 	if (!routes)
@@ -103,12 +102,10 @@ void report_what_if(struct domain *domain, const struct subject *subject, json_o
 {
 	static const char *const counts[] = {"unaffected", "moved", "dark", "darkDespiteBackup"};
 	struct supposition supposition = {.domain = domain,
-					  .addr = subject->prefix.addr,
+					  .subject = subject,
 					  .report = report,
 					  .index = json_object_new_object()};
 
-	if (subject->interface)
-		supposition.ifindex = ifname2ifindex(subject->interface, domain->vrf);
 	for (size_t i = 0; i < array_size(counts); i++)
 		put_counter(report, counts[i], 0);
 	put_list(report, "moves");

@@ -12,7 +12,7 @@ Both egresses are at metric 20. The way to e1 over p2 costs 40.
 
 from typing import Any
 
-from pic import build, table
+from pic import table
 from pic.bird import channel
 from pic.fed import RANGES, FedNetwork
 from pic.wait import until
@@ -134,8 +134,8 @@ class Core(FedNetwork):
 
     def has_adjacencies(self) -> bool:
         """Whether r1's OSPF has every link in its database, from both ends."""
-        four = self.r1.run(*build.vtysh(), "-d", "ospfd", "-c", "show ip ospf database router")
-        six = self.r1.run(*build.vtysh(), "-d", "ospf6d", "-c", "show ipv6 ospf6 database router detail")
+        four = self.r1.ask("ospfd", "show ip ospf database router")
+        six = self.r1.ask("ospf6d", "show ipv6 ospf6 database router detail")
         return four.count("another Router") == six.count("Point-To-Point") == 2 * len(METRICS)
 
     def wait_detour(self) -> None:

@@ -36,13 +36,13 @@ class Node:
         """Where we find a file that only the node's mount namespace has."""
         return Path(f"/proc/{self.gear.net.pid}/root{path}")
 
-    def socket(self, family: int) -> socket_module.socket:
-        """A TCP socket in the node's namespace. A thread that ends at once goes there for it."""
+    def socket(self, *kind: int) -> socket_module.socket:
+        """A socket in the node's namespace. A thread that ends at once goes there for it."""
 
         def make() -> socket_module.socket:
             with open(self.namespace) as namespace:
                 assert ctypes.CDLL(None).setns(namespace.fileno(), 0) == 0
-            return socket_module.socket(family)
+            return socket_module.socket(*kind)
 
         with ThreadPoolExecutor(1) as thread:
             return thread.submit(make).result()

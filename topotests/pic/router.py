@@ -3,6 +3,7 @@
 
 import json
 import re
+import socket
 import time
 from typing import Any, Optional, Sequence
 
@@ -17,6 +18,12 @@ QUIET_SECONDS = 0.5
 
 class Router(Node):
     has_pic = False
+    # Whether the node has frr-pic installed, so that its plain vtysh knows our commands.
+    is_installed = False
+
+    @property
+    def shell(self) -> list[str]:
+        return ["vtysh"] if self.is_installed else build.vtysh()
 
     def start(self, daemons: Sequence[str], config: str, pic: bool = False, zebra: Sequence[str] = ()) -> None:
         """Starts zebra, with its options, and the other daemons; then configures them."""
@@ -45,14 +52,29 @@ class Router(Node):
     def _answers(self, daemon: str) -> bool:
         if self.processes[daemon].poll() is not None:
             raise RuntimeError(f"{daemon} on {self.name} exited: {self.log(daemon)[-2000:]}")
-        return self.attempt(*build.vtysh(), "-d", daemon, "-c", "show version")[0] == 0
+        return bool(self.ask(daemon, "show version"))
+
+    def ask(self, daemon: str, *commands: str) -> str:
+        """Speaks to one daemon as vtysh would, without the time that vtysh takes to start."""
+        with socket.socket(socket.AF_UNIX) as connection:
+            connection.settimeout(300)
+            assert connection.connect_ex(str(self.file(f"/run/frr/{daemon}.vty"))) == 0, f"no {daemon}"
+            for command in ("enable", *commands):
+                connection.sendall(command.encode() + b"\0")
+                answer = bytearray()
+                while answer[-4:-1] != b"\0\0\0":
+                    part = connection.recv(1 << 20)
+                    assert part, f"{daemon} hung up"
+                    answer += part
+                assert answer[-1] == 0, f"{self.name}: {command}: {answer.decode()}"
+        return answer[:-4].decode()
 
     def read_config(self) -> None:
-        output = self.run(*build.vtysh(), "-b")
+        output = self.run(*self.shell, "-b")
         assert "%" not in output, output
 
     def try_vtysh(self, *commands: str) -> tuple[int, str]:
-        return self.attempt(*build.vtysh(), *(word for command in commands for word in ("-c", command)))
+        return self.attempt(*self.shell, *(word for command in commands for word in ("-c", command)))
 
     def vtysh(self, *commands: str) -> str:
         status, output = self.try_vtysh(*commands)
@@ -65,12 +87,12 @@ class Router(Node):
     def configure_daemon(self, daemon: str, *lines: str) -> None:
         """Works while another daemon is stopped."""
         commands = (word for line in ("configure terminal", *lines) for word in ("-c", line))
-        self.run(*build.vtysh(), "-d", daemon, *commands)
+        self.run(*self.shell, "-d", daemon, *commands)
 
     def show(self, command: str, daemon: str = "") -> Any:
         """Naming the daemon lets this work while another is stopped."""
-        only = ["-d", daemon] if daemon else []
-        return json.loads(self.run(*build.vtysh(), *only, "-c", f"show {command} json"))
+        command = f"show {command} json"
+        return json.loads(self.ask(daemon, command) if daemon else self.vtysh(command))
 
     def pic_all(self, command: str) -> Any:
         output = self.show(f"pic {command}", "bgpd" if command.startswith("backup") else "zebra")
@@ -91,7 +113,7 @@ class Router(Node):
     def take_repairs(self, prefixes: int) -> list[Any]:
         """The repairs of at least this many prefixes since this was last called."""
         events = self.pic("events")["events"]
-        self.run(*build.vtysh(), "-d", "zebra", "-c", "clear pic events")
+        self.ask("zebra", "clear pic events")
         return [event for event in events if event["prefixes"] >= prefixes]
 
     def take_repair_writes(self, prefixes: int) -> int:
@@ -140,7 +162,7 @@ class Router(Node):
         """Settles, where no state is known to wait for: until zebra has had no update for a while."""
 
         def updates() -> str:
-            return self.run(*build.vtysh(), "-d", "zebra", "-c", "show zebra dplane")
+            return self.ask("zebra", "show zebra dplane")
 
         def is_quiet() -> bool:
             before, busy = updates(), sum(map(self.cpu_seconds, self.processes))
@@ -152,7 +174,7 @@ class Router(Node):
 
     def allocations(self) -> int:
         """How many blocks of memory zebra's module holds."""
-        output = self.run(*build.vtysh(), "-d", "zebra", "-c", "show memory")
+        output = self.ask("zebra", "show memory")
         (count,) = re.findall(r"^PIC[^:]*: *(\d+)", output, re.MULTILINE)
         return int(count)
 

@@ -82,29 +82,43 @@ def _message(kind: int, body: bytes = b"") -> bytes:
     return b"\xff" * 16 + struct.pack("!HB", 19 + len(body), kind) + body
 
 
-def _update(attributes: bytes, nexthop: bytes, prefixes: bytes) -> bytes:
-    if len(nexthop) == 4:
-        attributes += bytes([0x40, NEXT_HOP, 4]) + nexthop
-    else:
-        reach = struct.pack("!HBB16sx", 2, 1, 16, nexthop) + prefixes
-        attributes, prefixes = attributes + struct.pack("!BBH", 0x90, MP_REACH, len(reach)) + reach, b""
+def attribute(flags: int, kind: int, value: bytes) -> bytes:
+    return struct.pack("!BBH", flags | 0x10, kind, len(value)) + value
+
+
+def update(attributes: bytes, prefixes: bytes = b"") -> bytes:
     return _message(UPDATE, struct.pack("!HH", 0, len(attributes)) + attributes + prefixes)
 
 
-def speak(node: Node, peer: Peer, local: str, neighbor: str) -> socket.socket:
-    """Opens a session, without a hold timer, and announces. Closing the socket ends it."""
-    nexthop = ipaddress.ip_address(local).packed
-    afi = 1 if len(nexthop) == 4 else 2
-    session = node.socket(socket.AF_INET if afi == 1 else socket.AF_INET6)
+def reach(family: tuple[int, int], nexthop: bytes, prefixes: bytes) -> bytes:
+    return attribute(0x80, MP_REACH, struct.pack("!HBB", *family, len(nexthop)) + nexthop + b"\0" + prefixes)
+
+
+def open_session(node: Node, asn: int, local: str, neighbor: str, *families: tuple[int, int]) -> socket.socket:
+    """A session without a hold timer, for these pairs of AFI and SAFI. Closing the socket ends it."""
+    session = node.socket(socket.AF_INET6 if ":" in local else socket.AF_INET)
     session.settimeout(600)
     session.bind((local, 0))
     session.connect((neighbor, 179))
-    capabilities = struct.pack("!BBHxB", 1, 4, afi, 1) + struct.pack("!BBI", 65, 4, peer.asn)
-    short_asn = peer.asn if peer.asn < 2**16 else 23456
-    session.sendall(_message(OPEN, struct.pack("!BHHxxx1sBBB", 4, short_asn, 0, nexthop[-1:], 14, 2, 12) + capabilities))
+    capabilities = b"".join(struct.pack("!BBHxB", 1, 4, *family) for family in families)
+    capabilities += struct.pack("!BBI", 65, 4, asn)
+    header = struct.pack("!BHH", 4, asn if asn < 2**16 else 23456, 0) + b"\1" + ipaddress.ip_address(local).packed[-3:]
+    session.sendall(_message(OPEN, header + bytes([len(capabilities) + 2, 2, len(capabilities)]) + capabilities))
     assert session.recv(4096), "the session was refused"
     session.sendall(_message(KEEPALIVE))
+    return session
+
+
+def speak(node: Node, peer: Peer, local: str, neighbor: str) -> socket.socket:
+    """Opens a session and announces the peer's routes."""
+    nexthop = ipaddress.ip_address(local).packed
+    family = (1 if len(nexthop) == 4 else 2, 1)
+    session = open_session(node, peer.asn, local, neighbor, family)
     for attributes, prefixes in peer.routes.items():
         for at in range(0, len(prefixes), PREFIXES_PER_UPDATE):
-            session.sendall(_update(attributes, nexthop, b"".join(prefixes[at : at + PREFIXES_PER_UPDATE])))
+            some = b"".join(prefixes[at : at + PREFIXES_PER_UPDATE])
+            if len(nexthop) == 4:
+                session.sendall(update(attributes + attribute(0x40, NEXT_HOP, nexthop), some))
+            else:
+                session.sendall(update(attributes + reach(family, nexthop, some)))
     return session

@@ -20,6 +20,7 @@ class Installed(Upstreams):
 
     def start_router(self):
         r1, layers = self.r1, self.r1.directory / "layers"
+        r1.is_installed = True
         layers.mkdir()
         r1.run("mount", "-t", "tmpfs", "none", layers)
         for number, path in enumerate(SYSTEM + ["/etc", "/var/log", "/var/cache"]):
@@ -66,7 +67,7 @@ class Installed(Upstreams):
         self.wait_delivery("u1")
         assert "FRRouting" in self.plain_vtysh("show version")
         assert self.r1.our_objects() == []
-        assert complaint in self.r1.log("init")
+        assert complaint in self.r1.run("cat", "/var/log/frr/frr.log")
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from pic import table
+from pic import kernel, table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
@@ -68,6 +68,7 @@ def test_clean_exit_leaves_nothing(net):
     assert net.r1.ip_json("nexthop show") == net.r1.ip_json("route show metric 20") == []
     assert "pic-drop" not in net.r1.run("ip", "link")
     start(net)
+    net.r1.configure(f"no ip route {STATIC} {FAR}")
     check_protects(net)
 
 
@@ -75,8 +76,8 @@ def test_module_is_removed_and_added(net):
     with net.lossless(ipv4_only(net)) as traffic:
         net.r1.stop("zebra", signal.SIGKILL)
         start(net, *KEEP, pic=False)
-        until(lambda: net.r1.our_objects() == [], "stock zebra to sweep our objects")
-        until(lambda: net.r1.installed() == net.total, "the table")
+        net.wait_table(exits=2)
+        until(lambda: not any(route.standbys for route in kernel.routes(net.r1).values()), "zebra's own routes")
         assert not net.r1.pic(f"backup {net.probed[0]}")["zebraConnected"]
         net.r1.stop("zebra", signal.SIGKILL)
         start(net, *KEEP)

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lsp.h"
+
+#include <string.h>
+#include <linux/rtnetlink.h>
+
+#include "message.h"
+#include "pic_memory.h"
+#include "state.h"
+
+struct fib_lsp {
+	LIST_ENTRY(fib_lsp) entry;
+	const struct pic_leaf *leaf;
+	/* The last backwalk that reached its pathlist. */
+	uint64_t backwalk;
+	/* One bit for each path that the kernel's route has. */
+	uint64_t written[PIC_MAX_PATHS / 64];
+	uint32_t label;
+};
+
+struct fib_lsp *fib_lsp_new(struct fib *fib, const struct pic_leaf *leaf)
+{
+	struct fib_lsp *lsp = pic_alloc(sizeof(*lsp));
+
+	lsp->leaf = leaf;
+	lsp->label = pic_prefix_to_label(&leaf->node.prefix);
+	LIST_INSERT_HEAD(&fib->lsps, lsp, entry);
+	fib->stats.label_leaves++;
+	return lsp;
+}
+
+static void queue(struct fib *fib, const struct fib_lsp *lsp, const struct hop *hops,
+		  unsigned int count)
+{
+	struct nlmsghdr *request =
+		count ? netlink_begin(&fib->writer, RTM_NEWROUTE, NLM_F_CREATE | NLM_F_REPLACE)
+		      : netlink_begin(&fib->writer, RTM_DELROUTE, 0);
+
+	message_put_lsp(request, lsp->label, lsp->leaf->pathlist->specs[0].nexthop.source, hops,
+			count);
+	netlink_queue(&fib->writer, request, NULL);
+	fib->stats.route_writes++;
+}
+
+void fib_lsp_free(struct fib *fib, struct fib_lsp *lsp, bool delete)
+{
+	if (delete) {
+		queue(fib, lsp, NULL, 0);
+		fib_flush(fib);
+	}
+	LIST_REMOVE(lsp, entry);
+	pic_free(lsp);
+	fib->stats.label_leaves--;
+}
+
+/* Writes the paths in use, unless the kernel has them or there are none. */
+static bool write_if_changed(struct fib *fib, struct fib_lsp *lsp)
+{
+	const struct pic_pathlist *pathlist = lsp->leaf->pathlist;
+	uint64_t in_use[PIC_COUNT(lsp->written)] = {0};
+	struct hop hops[MESSAGE_MAX_LSP_HOPS];
+	unsigned int count = 0;
+
+	lsp->backwalk = pathlist->backwalk;
+	for (unsigned int i = 0; i < pathlist->flat_count; i++) {
+		const struct pic_flat_path *path = &pathlist->flat[i];
+
+		in_use[path->path_index / 64] |= 1ULL << (path->path_index % 64);
+		count += count < PIC_COUNT(hops) &&
+			 hop_of_path(path, lsp->leaf->outlabels, &hops[count]);
+	}
+	if (!count || fib->leaves_lsps_alone || !memcmp(in_use, lsp->written, sizeof(in_use)))
+		return false;
+	memcpy(lsp->written, in_use, sizeof(in_use));
+	queue(fib, lsp, hops, count);
+	return true;
+}
+
+bool fib_lsp_update(struct fib *fib, struct fib_lsp *lsp)
+{
+	const struct pic_pathlist *pathlist = lsp->leaf->pathlist;
+
+	memset(lsp->written, 0, sizeof(lsp->written));
+	for (unsigned int i = 0; i < pathlist->count; i++)
+		lsp->written[i / 64] |= (uint64_t)!pathlist->specs[i].backup << (i % 64);
+	return write_if_changed(fib, lsp);
+}
+
+void fib_repair_lsps(struct fib *fib, bool allow)
+{
+	fib->leaves_lsps_alone = !allow;
+}
+
+size_t lsps_repair(struct fib *fib)
+{
+	struct fib_lsp *lsp;
+	size_t count = 0;
+
+	LIST_FOREACH (lsp, &fib->lsps, entry)
+		if (lsp->backwalk != lsp->leaf->pathlist->backwalk)
+			count += write_if_changed(fib, lsp);
+	fib_flush(fib);
+	return count;
+}
