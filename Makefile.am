@@ -3,7 +3,8 @@ ACLOCAL_AMFLAGS = -I build-aux/autotools
 # FRR's config.h is the only one.
 DEFS = -D_GNU_SOURCE=1
 
-AM_CPPFLAGS = -iquote $(srcdir)/lib -iquote $(srcdir)/plugin $(MNL_CFLAGS)
+AM_CPPFLAGS = -iquote $(srcdir)/lib -iquote $(srcdir)/plugin -iquote plugin/ebpf $(MNL_CFLAGS) \
+	$(BPF_CFLAGS)
 # Callbacks must take parameters that they have no use for.
 PLAIN_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fvisibility=hidden $(WERROR)
 AM_CFLAGS = $(PLAIN_CFLAGS) $(SANITIZER)
@@ -20,7 +21,7 @@ LINT_FLAGS = $(DEFS) $(FRR_CPPFLAGS) $(FRR_CFLAGS) -Wno-microsoft-anon-tag \
 chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
 	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_outlabels.c lib/pic_pathlist.c \
-	lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c lib/pic_walk.c
+	lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c lib/pic_walk.c
 linux_sources = \
 	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
 	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fib.c plugin/linux/group.c \
@@ -29,10 +30,17 @@ linux_sources = \
 	plugin/linux/member.c plugin/linux/message.c plugin/linux/netlink.c plugin/linux/object.c \
 	plugin/linux/repair.c plugin/linux/route.c
 
-noinst_LTLIBRARIES = libchain.la liblinux.la libcommon.la
+ebpf_sources = \
+	plugin/ebpf/adjacency.c plugin/ebpf/arena.c plugin/ebpf/ebpf.c plugin/ebpf/interface.c \
+	plugin/ebpf/kernel.c plugin/ebpf/mirror.c plugin/ebpf/news.c plugin/ebpf/program.c \
+	plugin/ebpf/trie.c
+
+noinst_LTLIBRARIES = libchain.la liblinux.la libebpf.la libcommon.la
 libchain_la_SOURCES = $(chain_sources)
 liblinux_la_SOURCES = $(linux_sources)
 liblinux_la_LIBADD = $(MNL_LIBS)
+libebpf_la_SOURCES = $(ebpf_sources)
+libebpf_la_LIBADD = $(BPF_LIBS) -lm
 libcommon_la_SOURCES = plugin/common/allocator.c plugin/common/channel.c \
 	plugin/common/channel_socket.c plugin/common/output.c plugin/yang/model.c
 libcommon_la_CPPFLAGS = $(FRR_CPPFLAGS)
@@ -62,11 +70,11 @@ zebra_la_SOURCES = \
 	plugin/zebra/provider.c plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c \
 	plugin/zebra/rewrite.c plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c \
 	plugin/zebra/text.c plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/verify.c \
-	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c
+	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c plugin/zebra/datapath.c
 zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
 zebra_la_CFLAGS = $(FRR_CFLAGS)
 zebra_la_LDFLAGS = $(MODULE_LDFLAGS)
-zebra_la_LIBADD = libcommon.la liblinux.la
+zebra_la_LIBADD = libcommon.la libebpf.la liblinux.la
 bgpd_la_SOURCES = \
 	plugin/bgpd/choose.c plugin/bgpd/commands.c plugin/bgpd/instance.c plugin/bgpd/module.c \
 	plugin/bgpd/offer.c plugin/bgpd/policy.c plugin/bgpd/sender.c plugin/bgpd/sessions.c \
@@ -82,11 +90,20 @@ vtysh_la_LDFLAGS = $(MODULE_LDFLAGS)
 
 private_SCRIPTS = vtysh-wrapper frr-pic-vtysh
 dist_yangmodels_DATA = plugin/yang/frr-pic.yang
-BUILT_SOURCES = plugin/yang/frr-pic.yang.inc
-CLEANFILES = $(BUILT_SOURCES) $(private_SCRIPTS)
+BUILT_SOURCES = plugin/yang/frr-pic.yang.inc plugin/ebpf/forward.bpf.inc
+CLEANFILES = $(BUILT_SOURCES) plugin/ebpf/forward.bpf.o $(private_SCRIPTS)
 
 plugin/yang/frr-pic.yang.inc: plugin/yang/frr-pic.yang
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -td1 $< | sed 's/[0-9]\+/&,/g' >$@
+
+BPF_TARGET_FLAGS = -target bpf -mcpu=v3 -O2 -g -std=gnu11 -Wall -Wextra $(WERROR) $(BPF_CFLAGS) \
+	-iquote $(srcdir)/plugin -fdebug-prefix-map=$(abs_builddir)=. \
+	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
+%.bpf.o: %.bpf.c plugin/ebpf/walk.bpf.h plugin/ebpf/format.h
+	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_TARGET_FLAGS) -c -o $@ $<
+
+plugin/ebpf/forward.bpf.inc: plugin/ebpf/forward.bpf.o
+	$(AM_V_GEN)od -An -v -tu1 $< | sed 's/[0-9]\+/&,/g' >$@
 
 vtysh-wrapper: plugin/vtysh/vtysh-wrapper.in Makefile
 	$(AM_V_GEN)sed 's|[@]PRELOAD@|$(privatedir)/vtysh.so|; s|[@]VTYSH@|$(privatedir)/vtysh|' $< >$@
@@ -108,6 +125,6 @@ EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
 	build-aux/frr-source build-aux/in-root build-aux/in-vm build-aux/packages \
 	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h tests/*.py \
-		tests/fuzz_*.c)))
+		tests/fuzz_*.c plugin/*/*.bpf.c topotests/*/*.bpf.c)))
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \
 	--with-moduledir='$$$${libdir}/frr/modules' --with-yangmodelsdir='$$$${datadir}/yang'

@@ -6,9 +6,14 @@ AM_INIT_AUTOMAKE([foreign nostdinc subdir-objects tar-ustar -Wall -Wno-portabili
 AM_SILENT_RULES([yes])
 
 AC_PROG_CC
+: "${AR_FLAGS=cr}"
+AC_SUBST([ARFLAGS], [cr])
 AM_PROG_AR
 LT_INIT([disable-static])
 PKG_CHECK_MODULES([MNL], [libmnl])
+PKG_CHECK_MODULES([BPF], [libbpf >= 1])
+AC_CHECK_PROGS([CLANG], [clang])
+AS_IF([test -z "$CLANG"], [AC_MSG_ERROR([the eBPF program needs clang])])
 PKG_CHECK_MODULES([JSON], [json-c])
 PKG_CHECK_MODULES([YANG], [libyang >= 2])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])

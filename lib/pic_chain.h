@@ -11,6 +11,7 @@
 
 #include "pic_hash.h"
 #include "pic_trie.h"
+#include "pic_plane.h"
 
 /* Pathlists that a packet may visit. Inter-AS option C needs three. */
 #define PIC_MAX_DEPTH 8
@@ -28,14 +29,20 @@ struct pic_table {
 	bool resolve_via_default[PIC_FAMILIES];
 	/* A VRF's own table: a packet that matches nothing here has nowhere else to go. */
 	bool is_final;
-	/* The caller's own. */
+	/* The hierarchical plane's own, and the caller's. */
+	uint32_t handle;
 	void *data;
 };
 
 struct pic_chain {
-	/* The levels of indirection that the forwarding plane has. */
+	/* The levels of indirection that each pathlist's "flat" has. */
 	unsigned int depth;
 	size_t leaf_data_size;
+	/* A back end enters itself here, and the owner may ask to hear of its repairs. */
+	struct pic_plane *planes[PIC_PLANE_KINDS];
+	void (*repaired)(void *owner, const struct pic_plane *plane,
+			 const struct pic_repair *repair);
+	void *owner;
 
 	TAILQ_HEAD(, pic_table) tables;
 	struct pic_hash table_index;

@@ -102,6 +102,17 @@ enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *ne
 static void add_paths(const struct pass *pass, const struct pic_pathlist *pathlist,
 		      const struct pic_nexthop *dependant, const struct pic_flat_path *above);
 
+/* A parent's pathlist is shared, so it cannot be told a gateway or which paths to avoid. */
+static bool can_share_parent(const struct pic_nexthop *nexthop)
+{
+	const struct pic_pathlist *parent = nexthop->parent_pathlist;
+
+	for (unsigned int i = 0; parent && i < parent->count; i++)
+		if (!parent->specs[i].nexthop.addr.family || !can_serve(nexthop, i))
+			return false;
+	return true;
+}
+
 static void add_nexthop(const struct pass *pass, const struct pic_nexthop *nexthop,
 			struct pic_flat_path *path)
 {
@@ -109,7 +120,7 @@ static void add_nexthop(const struct pass *pass, const struct pic_nexthop *nexth
 	if (nexthop->key.addr.family)
 		path->adjacency.gateway = nexthop->key.addr;
 
-	if (nexthop->height >= pass->depth) {
+	if (nexthop->height >= pass->depth || !can_share_parent(nexthop)) {
 		add_paths(pass, nexthop->parent_pathlist, nexthop, path);
 		return;
 	}

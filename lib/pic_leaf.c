@@ -51,11 +51,21 @@ bool pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_l
 	if (is_news) {
 		pic_resolve_within(chain, table, &leaf->node.prefix);
 		pic_backwalk(chain);
+		pic_planes_tell_leaf(chain, table, leaf);
 	}
 	/* Only now has everything let go of the old paths. */
 	pic_pathlist_release(chain, old_pathlist);
 	pic_outlabel_list_release(chain, old_outlabels);
 	return is_news;
+}
+
+void pic_leaf_forward(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
+		      bool forwards)
+{
+	if (leaf->node.forwards == forwards)
+		return;
+	leaf->node.forwards = forwards;
+	pic_planes_tell_leaf(chain, table, leaf);
 }
 
 void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf)
@@ -92,4 +102,26 @@ struct pic_leaf *pic_leaf_next(const struct pic_table *table, const struct pic_p
 			       const struct pic_prefix *after)
 {
 	return leaf_of(pic_trie_next(&table->leaves[within->addr.family], within, after));
+}
+
+struct pic_leaf *pic_cursor_next(const struct pic_chain *chain, struct pic_cursor *cursor)
+{
+	uint8_t family = cursor->after.addr.family;
+	const struct pic_prefix *after = family ? &cursor->after : NULL;
+
+	if (!cursor->table)
+		cursor->table = TAILQ_FIRST(&chain->tables);
+	for (; cursor->table; cursor->table = TAILQ_NEXT(cursor->table, entry), family = 0) {
+		for (family = family ? family : PIC_IPV4; family < PIC_FAMILIES;
+		     family++, after = NULL) {
+			struct pic_leaf *leaf = pic_leaf_next(
+				cursor->table, &(struct pic_prefix){.addr.family = family}, after);
+
+			if (leaf) {
+				cursor->after = leaf->node.prefix;
+				return leaf;
+			}
+		}
+	}
+	return NULL;
 }

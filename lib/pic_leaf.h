@@ -11,6 +11,7 @@
 #include "pic_pathlist.h"
 
 struct pic_leaf {
+	/* Its "handle" is the hierarchical plane's own. */
 	struct pic_trie_node node;
 	/* NULL while the leaf only holds the caller's data: lookups skip it. */
 	struct pic_pathlist *pathlist;
@@ -33,6 +34,12 @@ struct pic_leaf *pic_leaf_find(const struct pic_table *table, const struct pic_p
  */
 bool pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
 		  struct pic_pathlist *pathlist, const struct pic_outlabel *outlabels);
+/*
+ * Says whether the chain has all that decides where packets to the leaf go, so
+ * that a plane may forward them; at first it has not. Next hops resolve through either kind.
+ */
+void pic_leaf_forward(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
+		      bool forwards);
 void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf);
 
 /* The longest leaf that covers a prefix, itself included. */
@@ -43,5 +50,14 @@ unsigned int pic_leaf_covers(const struct pic_table *table, const struct pic_pre
 /* Walks a table as pic_trie_next() does, leaves without a pathlist too. */
 struct pic_leaf *pic_leaf_next(const struct pic_table *table, const struct pic_prefix *within,
 			       const struct pic_prefix *after);
+
+/* A walk over all tables. Start with one that is zeroed, or names only a table. */
+struct pic_cursor {
+	struct pic_table *table;
+	struct pic_prefix after;
+};
+
+/* The next leaf, which is in the cursor's table. The cursor survives any change to leaves. */
+struct pic_leaf *pic_cursor_next(const struct pic_chain *chain, struct pic_cursor *cursor);
 
 #endif

@@ -39,10 +39,11 @@ static bool flatten_again(struct pic_chain *chain, struct pic_pathlist *pathlist
 
 void pic_pathlist_refresh(struct pic_chain *chain, struct pic_pathlist *pathlist)
 {
-	if (!flatten_again(chain, pathlist) || pathlist->is_changed)
-		return;
-	pathlist->is_changed = true;
-	TAILQ_INSERT_TAIL(&chain->changed, pathlist, changed_entry);
+	if (flatten_again(chain, pathlist) && !pathlist->is_changed) {
+		pathlist->is_changed = true;
+		TAILQ_INSERT_TAIL(&chain->changed, pathlist, changed_entry);
+	}
+	pic_planes_tell_reached(chain, pathlist);
 }
 
 struct pic_pathlist *pic_pathlist_find(const struct pic_chain *chain,
@@ -99,6 +100,7 @@ void pic_pathlist_release(struct pic_chain *chain, struct pic_pathlist *pathlist
 {
 	if (!pathlist || --pathlist->references)
 		return;
+	pic_planes_tell_freed(chain, pathlist);
 	if (pathlist->is_changed)
 		TAILQ_REMOVE(&chain->changed, pathlist, changed_entry);
 	for (unsigned int i = 0; i < pathlist->count; i++)

@@ -8,6 +8,7 @@
 #define PIC_PATHLIST_H
 
 #include "pic_nexthop.h"
+#include "pic_plane.h"
 
 /* What tells one pathlist from another: never what its paths resolve to. */
 struct pic_path_spec {
@@ -42,8 +43,8 @@ struct pic_pathlist {
 	TAILQ_ENTRY(pic_pathlist) changed_entry;
 	uint64_t backwalk;
 
-	/* The back end's own. */
-	void *data;
+	/* Each plane's own. */
+	void *data[PIC_PLANE_KINDS];
 
 	unsigned int count;
 	struct pic_path *paths;

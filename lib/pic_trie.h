@@ -12,6 +12,9 @@ struct pic_trie_node {
 	struct pic_trie_node *child[2];
 	struct pic_prefix prefix;
 	bool is_branch;
+	/* A leaf's, kept in what would be padding; see pic_leaf.h. */
+	bool forwards;
+	uint32_t handle;
 };
 
 struct pic_trie {

@@ -43,7 +43,6 @@ enum pic_verdict pic_walk(const struct pic_chain *chain, struct pic_packet *pack
 {
 	/* Step 1: the leaf. */
 	const struct pic_leaf *leaf = lookup(chain, packet);
-	struct pic_addr gateway = {0};
 
 	if (!leaf)
 		return PIC_DROP_NO_LEAF;
@@ -62,13 +61,10 @@ enum pic_verdict pic_walk(const struct pic_chain *chain, struct pic_packet *pack
 			   &packet->labels) ||
 		    !pic_labels_push(&packet->labels, &path->labels))
 			return PIC_DROP_TOO_MANY_LABELS;
-		if (path->adjacency.gateway.family)
-			gateway = path->adjacency.gateway;
 
 		/* Steps 6 and 7: the adjacency. */
 		if (!path->parent) {
 			*adjacency = path->adjacency;
-			adjacency->gateway = gateway;
 			return PIC_FORWARD;
 		}
 		/* Step 5: the parent prefix. */

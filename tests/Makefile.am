@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 TEST_CFLAGS = $(PLAIN_CFLAGS) $(CMOCKA_CFLAGS) $(SANITIZE)
-TEST_LDADD = libchecked.a $(CMOCKA_LIBS) $(MNL_LIBS) -lm
+TEST_LDADD = libchecked.a $(CMOCKA_LIBS) $(MNL_LIBS) $(BPF_LIBS) -lm
 
 # All that needs no FRR, built again with sanitizers.
 check_LIBRARIES = libchecked.a
-libchecked_a_SOURCES = $(chain_sources) $(linux_sources) plugin/common/channel.c \
-	tests/support.c tests/naive.c
+libchecked_a_SOURCES = $(chain_sources) $(linux_sources) $(ebpf_sources) plugin/common/channel.c \
+	tests/support.c tests/naive.c tests/random_chain.c tests/frames.c
 libchecked_a_CFLAGS = $(TEST_CFLAGS)
 
 TESTS = tests/test_buckets tests/test_chain tests/test_draft tests/test_property
-check_PROGRAMS = $(TESTS)
+# The last needs root, so only ./dev test runs it.
+check_PROGRAMS = $(TESTS) tests/test_ebpf
+tests_test_ebpf_CFLAGS = $(TEST_CFLAGS)
+tests_test_ebpf_LDADD = $(TEST_LDADD)
 tests_test_buckets_CFLAGS = $(TEST_CFLAGS)
 tests_test_buckets_LDADD = $(TEST_LDADD)
 tests_test_chain_CFLAGS = $(TEST_CFLAGS)
@@ -31,8 +34,8 @@ tests_foreign_loader_la_CFLAGS = $(PLAIN_CFLAGS) -fms-extensions -fvisibility=de
 tests_foreign_loader_la_LDFLAGS = $(MODULE_LDFLAGS) -rpath $(moduledir)
 
 # libFuzzer comes with clang, which nothing else needs.
-fuzzed_sources = lib/pic_hash.c lib/pic_memory.c lib/pic_prefix.c plugin/common/channel.c \
-	plugin/linux/message.c
+fuzzed_sources = lib/pic_hash.c lib/pic_outlabels.c lib/pic_memory.c lib/pic_prefix.c plugin/common/channel.c \
+	plugin/linux/message.c plugin/ebpf/news.c
 tests/fuzz_%: tests/fuzz_%.c $(fuzzed_sources)
 	$(AM_V_CCLD)clang $(DEFS) $(AM_CPPFLAGS) $(PLAIN_CFLAGS) -g -O1 $(SANITIZE) -fsanitize=fuzzer \
 		-o $@ $^ $(MNL_LIBS)

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "ebpf/news.h"
 #include "linux/message.h"
 
 static void parse(const struct nlmsghdr *message, void *arg)
@@ -11,6 +12,7 @@ static void parse(const struct nlmsghdr *message, void *arg)
 	struct fib_kernel_route route;
 	struct message_link link;
 	struct pic_addr address;
+	struct news_forwarding forwarding;
 	char text[64] = "";
 	int error;
 
@@ -24,6 +26,10 @@ static void parse(const struct nlmsghdr *message, void *arg)
 	if (message_parse_link(message, &link) && strlen(link.name) >= sizeof(link.name))
 		abort();
 	message_parse_address(message, &address);
+	news_parse_link(message, &(struct news_link){0});
+	news_parse_neighbour(message, &(struct news_neighbour){0});
+	if (news_parse_forwarding(message, &forwarding) && forwarding.family >= PIC_FAMILIES)
+		abort();
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

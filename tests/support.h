@@ -23,8 +23,8 @@
 #define LIST_OF(type, ...) (type[]){__VA_ARGS__}, PIC_COUNT(((type[]){__VA_ARGS__}))
 #define PATHS(...) LIST_OF(struct pic_path_spec, __VA_ARGS__)
 #define OUTLABELS(...) ((struct pic_outlabel[]){__VA_ARGS__})
-#define PUSH(label) ((struct pic_outlabel){PIC_PUSH, {1, {label}}})
-#define SWAP(label) ((struct pic_outlabel){PIC_SWAP, {1, {label}}})
+#define PUSH(number) ((struct pic_outlabel){PIC_PUSH, {.count = 1, .label = {number}}})
+#define SWAP(number) ((struct pic_outlabel){PIC_SWAP, {.count = 1, .label = {number}}})
 #define POP ((struct pic_outlabel){.action = PIC_POP})
 #define UNLABELLED ((struct pic_outlabel){.action = PIC_UNLABELLED})
 

@@ -65,6 +65,16 @@
 #define SYNTAX_pic_disable "[no] pic disable"
 #define HELP_pic_disable NO_STR PIC_HELP "Hand all routes back to zebra\n"
 
+#define EBPF_HELP NO_STR PIC_HELP "Forwarding by a program that walks the chain\n"
+#define SYNTAX_pic_ebpf_interface "[no] pic ebpf interface IFNAME"
+#define HELP_pic_ebpf_interface \
+	EBPF_HELP "Forward the transit traffic that an interface receives\nIts name\n"
+#define SYNTAX_pic_ebpf_memory "[no] pic ebpf memory ![(1-500)]"
+#define HELP_pic_ebpf_memory EBPF_HELP "The size of its map\nMegabytes\n"
+#define SYNTAX_pic_max_depth "[no] pic max-depth ![(1-8)]"
+#define HELP_pic_max_depth \
+	NO_STR PIC_HELP "Flatten the chain that eBPF walks\nLevels of pathlists\n"
+
 #define SYNTAX_show_pic_backup "show pic backup" ANY_PREFIX AS_REPORT
 #define HELP_show_pic_backup \
 	SHOW_PIC_HELP \
@@ -92,6 +102,9 @@
 	EACH(ENABLE_NODE, clear_pic_events) \
 	EACH(ENABLE_NODE, debug_zebra_pic) \
 	EACH(CONFIG_NODE, debug_zebra_pic) \
+	EACH(CONFIG_NODE, pic_ebpf_interface) \
+	EACH(CONFIG_NODE, pic_ebpf_memory) \
+	EACH(CONFIG_NODE, pic_max_depth) \
 	EACH(CONFIG_NODE, pic_disable)
 
 #define BGPD_COMMANDS(EACH) \

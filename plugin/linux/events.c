@@ -48,5 +48,5 @@ void fib_read_events(struct fib *fib)
 	}
 	if (fib->audit_due)
 		audit_nexthops(fib);
-	fib_repair(fib);
+	pic_planes_repair(fib->chain);
 }

@@ -15,14 +15,6 @@
 
 #define WARNING_INTERVAL_USEC 10000000
 
-uint64_t fib_now_usec(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
-}
-
 __attribute__((format(printf, 3, 0))) static void log_list(struct fib *fib, int priority,
 							   const char *format, va_list arguments)
 {
@@ -44,7 +36,7 @@ void fib_log(struct fib *fib, int priority, const char *format, ...)
 
 void fib_warn(struct fib *fib, const char *format, ...)
 {
-	uint64_t now = fib_now_usec();
+	uint64_t now = clock_usec();
 	va_list arguments;
 
 	va_start(arguments, format);
@@ -59,7 +51,13 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 	struct fib *fib = pic_alloc(sizeof(*fib));
 	int error;
 
+	fib->plane = (struct pic_plane){.name = "kernel",
+					.pathlist_reached = fib_pathlist_reached,
+					.repair = fib_repair,
+					.maintenance_due = fib_maintenance_due,
+					.maintain = fib_maintain};
 	fib->chain = chain;
+	chain->planes[PIC_FLAT] = &fib->plane;
 	fib->config = *config;
 
 	TAILQ_INIT(&fib->groups);
@@ -103,6 +101,7 @@ void fib_free(struct fib *fib, bool retain)
 	netlink_close(&fib->query);
 	netlink_close(&fib->events);
 	netlink_close(&fib->routes);
+	fib->chain->planes[PIC_FLAT] = NULL;
 	pic_free(fib);
 }
 

@@ -70,13 +70,6 @@ struct fib_stats {
 	size_t stranded;
 };
 
-struct fib_repair {
-	/* The routes whose groups changed, by our writes or by the kernel's own act. */
-	size_t routes;
-	uint32_t writes;
-	uint32_t usec;
-};
-
 struct fib_config {
 	/*
 	 * The rtnetlink socket to write on, which is duplicated. It must be
@@ -91,10 +84,9 @@ struct fib_config {
 	void (*link_changed)(void *arg, uint32_t ifindex, const char *name, bool up);
 	/* The kernel may now accept a route that it refused. */
 	void (*address_added)(void *arg);
-	void (*repaired)(void *arg, const struct fib_repair *repair);
 };
 
-/* Works in the calling thread's namespace. NULL, with errno, on failure. */
+/* Becomes a plane of the chain, in the calling thread's namespace. NULL, with errno, on failure. */
 struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config);
 /* All routes must have been forgotten. "retain" leaves the kernel as it is. */
 void fib_free(struct fib *fib, bool retain);
@@ -112,15 +104,6 @@ int fib_compat_mode(void);
 int fib_event_fd(const struct fib *fib);
 void fib_read_events(struct fib *fib);
 
-/* Carries the chain's changes to the kernel, without touching a route. */
-void fib_repair(struct fib *fib);
-
-/*
- * The work that can wait: arming standbys, adding paths that came back, and
- * removing unused objects. One call does a slice, and says if more remain.
- */
-bool fib_maintenance_due(const struct fib *fib);
-bool fib_maintain(struct fib *fib);
 /* Whether repairs rewrite MPLS routes, as they do at first. */
 void fib_repair_lsps(struct fib *fib, bool allow);
 /* A route that others may fall back on has changed. */

@@ -222,8 +222,8 @@ static struct fib_group *group_new(struct fib *fib, const struct group_key *key)
 	hold_routing(&key->own);
 	hold_routing(&key->cover);
 	count_label_sets(fib, key, 1);
-	group->sibling = key->own.pathlist->data;
-	key->own.pathlist->data = group;
+	group->sibling = key->own.pathlist->data[PIC_FLAT];
+	key->own.pathlist->data[PIC_FLAT] = group;
 	pic_hash_insert(&fib->group_index, &group->node, &group->key, KEY_SIZE);
 	TAILQ_INSERT_TAIL(&fib->groups, group, entry);
 	fib->stats.groups++;
@@ -285,7 +285,7 @@ void group_release(struct fib *fib, struct fib_group *group)
 void group_free(struct fib *fib, struct fib_group *group)
 {
 	struct pic_pathlist *pathlist = group->key.own.pathlist;
-	struct fib_group *before = pathlist->data;
+	struct fib_group *before = pathlist->data[PIC_FLAT];
 
 	object_delete(fib, &group->object);
 	set_slots(fib, group, NULL, 0);
@@ -294,7 +294,7 @@ void group_free(struct fib *fib, struct fib_group *group)
 	if (group->is_suspect)
 		SLIST_REMOVE(&fib->suspects, group, fib_group, suspect_entry);
 	if (before == group) {
-		pathlist->data = group->sibling;
+		pathlist->data[PIC_FLAT] = group->sibling;
 	} else {
 		while (before->sibling != group)
 			before = before->sibling;

@@ -11,7 +11,7 @@
 const struct fib_group *fib_group_next(const struct pic_pathlist *pathlist,
 				       const struct fib_group *group)
 {
-	return group ? group->sibling : pathlist->data;
+	return group ? group->sibling : pathlist->data[PIC_FLAT];
 }
 
 struct pic_table *fib_group_table(const struct fib_group *group)
@@ -49,7 +49,7 @@ int fib_check_nexthops(struct fib *fib, fib_finding_fn *found, void *arg)
 	fib->found_arg = arg;
 	error = audit_nexthops(fib);
 	fib->found = NULL;
-	fib_repair(fib);
+	pic_planes_repair(fib->chain);
 	return error;
 }
 

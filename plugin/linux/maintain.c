@@ -11,8 +11,10 @@
 /* How long a slice may keep a repair waiting, one kernel write aside. */
 #define SLICE_USEC 1000
 
-bool fib_maintenance_due(const struct fib *fib)
+bool fib_maintenance_due(struct pic_plane *plane)
 {
+	const struct fib *fib = fib_of(plane);
+
 	/* A backwalk may have changed a standby, which no pathlist reports. */
 	return fib->cursor || fib->maintenance_due || fib->audit_due ||
 	       fib->maintained_backwalks != fib->chain->backwalks;
@@ -40,13 +42,14 @@ static void end_pass(struct fib *fib)
 		drop_device_remove(fib);
 }
 
-bool fib_maintain(struct fib *fib)
+bool fib_maintain(struct pic_plane *plane)
 {
-	uint64_t deadline = fib_now_usec() + SLICE_USEC;
+	struct fib *fib = fib_of(plane);
+	uint64_t deadline = clock_usec() + SLICE_USEC;
 
 	if (!fib->cursor)
 		begin_pass(fib);
-	fib_repair(fib);
+	pic_planes_repair(fib->chain);
 
 	while (fib->cursor) {
 		struct fib_group *group = fib->cursor;
@@ -57,7 +60,7 @@ bool fib_maintain(struct fib *fib)
 		else if (group->object.id)
 			group_update(fib, group);
 		fib_flush(fib);
-		if (fib->cursor && fib_now_usec() > deadline)
+		if (fib->cursor && clock_usec() > deadline)
 			return true;
 	}
 	end_pass(fib);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "message.h"
+#include "attributes.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -13,22 +14,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Above the highest attribute type that is read here. */
-#define ATTRIBUTES 32
-
 #define ROUTING_HEADER_SEGMENT 4
-
-static uint8_t af_of(uint8_t family)
-{
-	return family == PIC_IPV6 ? AF_INET6 : AF_INET;
-}
-
-static uint8_t family_of(uint8_t af)
-{
-	if (af == AF_INET)
-		return PIC_IPV4;
-	return af == AF_INET6 ? PIC_IPV6 : PIC_NO_FAMILY;
-}
 
 static void put_addr(struct nlmsghdr *request, uint16_t type, const struct pic_addr *addr)
 {
@@ -190,67 +176,6 @@ void message_split(const void *datagram, size_t size, netlink_handler *handler, 
 		handler(message, arg);
 		at += NLMSG_ALIGN(message->nlmsg_len);
 	}
-}
-
-struct attributes {
-	const struct nlattr *type[ATTRIBUTES];
-};
-
-static void index_attributes(const void *data, size_t size, struct attributes *found)
-{
-	*found = (struct attributes){0};
-	for (size_t at = 0; at + MNL_ATTR_HDRLEN <= size;) {
-		const struct nlattr *attribute = (const void *)((const char *)data + at);
-
-		if (!mnl_attr_ok(attribute, (int)(size - at)))
-			return;
-		if (mnl_attr_get_type(attribute) < ATTRIBUTES)
-			found->type[mnl_attr_get_type(attribute)] = attribute;
-		at += MNL_ALIGN(attribute->nla_len);
-	}
-}
-
-static void index_nested(const struct nlattr *nest, struct attributes *found)
-{
-	index_attributes(nest ? mnl_attr_get_payload(nest) : NULL,
-			 nest ? mnl_attr_get_payload_len(nest) : 0, found);
-}
-
-/* The fixed header of a message and the attributes behind it, or NULL. */
-static const void *open_message(const struct nlmsghdr *message, size_t header_size,
-				struct attributes *found)
-{
-	const char *payload = mnl_nlmsg_get_payload(message);
-	size_t size = mnl_nlmsg_get_payload_len(message);
-
-	if (size < header_size)
-		return NULL;
-	index_attributes(payload + header_size, size - header_size, found);
-	return payload;
-}
-
-/* An attribute that is absent or of the wrong size reads as zero. */
-static bool has_size(const struct nlattr *attribute, size_t size)
-{
-	return attribute && mnl_attr_get_payload_len(attribute) == size;
-}
-
-static uint32_t get_u32(const struct nlattr *attribute)
-{
-	return has_size(attribute, sizeof(uint32_t)) ? mnl_attr_get_u32(attribute) : 0;
-}
-
-static struct pic_addr get_addr(const struct nlattr *attribute, uint8_t family)
-{
-	if (!family || !has_size(attribute, pic_family_size(family)))
-		return (struct pic_addr){0};
-	return pic_addr_make(family, mnl_attr_get_payload(attribute));
-}
-
-static void get_text(const struct nlattr *attribute, char *text, size_t size)
-{
-	if (attribute && mnl_attr_validate(attribute, MNL_TYPE_NUL_STRING) == 0)
-		snprintf(text, size, "%s", mnl_attr_get_str(attribute));
 }
 
 bool message_parse_result(const struct nlmsghdr *message, int *error, char *text, size_t size)

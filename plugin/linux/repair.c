@@ -100,31 +100,29 @@ static size_t repair_suspects(struct fib *fib)
 	return routes;
 }
 
-void fib_repair(struct fib *fib)
+void fib_pathlist_reached(struct pic_plane *plane, struct pic_pathlist *pathlist)
 {
+	for (struct fib_group *group = pathlist->data[PIC_FLAT]; group && pathlist->is_changed;
+	     group = group->sibling)
+		group_suspect(fib_of(plane), group);
+}
+
+struct pic_repair fib_repair(struct pic_plane *plane)
+{
+	struct fib *fib = fib_of(plane);
 	struct fib_stats *stats = &fib->stats;
 	uint64_t writes = stats->nexthop_writes + stats->route_writes, start;
-	bool has_changed = false;
-	struct pic_pathlist *pathlist;
-	struct fib_repair repair;
+	struct pic_repair repair = {0};
 
-	while ((pathlist = pic_chain_take_changed(fib->chain))) {
-		has_changed = true;
-		for (struct fib_group *group = pathlist->data; group; group = group->sibling)
-			group_suspect(fib, group);
-	}
-	if (SLIST_EMPTY(&fib->suspects) && !has_changed)
-		return;
-
-	start = fib_now_usec();
+	if (SLIST_EMPTY(&fib->suspects) && TAILQ_EMPTY(&fib->chain->changed))
+		return repair;
+	start = clock_usec();
 	repair.routes = repair_suspects(fib);
 	repair.routes += lsps_repair(fib);
 	repair.writes = stats->nexthop_writes + stats->route_writes - writes;
-	repair.usec = fib_now_usec() - start;
+	repair.usec = clock_usec() - start;
 	fib->maintenance_due = true;
-	if (!repair.routes)
-		return;
-	stats->repairs++;
-	stats->repair_writes += repair.writes;
-	fib->config.repaired(fib->config.arg, &repair);
+	stats->repairs += repair.routes != 0;
+	stats->repair_writes += repair.routes ? repair.writes : 0;
+	return repair;
 }

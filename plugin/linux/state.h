@@ -9,8 +9,11 @@
 
 #include "inspect.h"
 #include "netlink.h"
+#include "clock.h"
+#include "pic_memory.h"
 
 struct fib {
+	struct pic_plane plane;
 	struct pic_chain *chain;
 	struct fib_config config;
 	struct fib_stats stats;
@@ -58,7 +61,17 @@ struct fib {
 	uint64_t quiet_until;
 };
 
-uint64_t fib_now_usec(void);
+static inline struct fib *fib_of(struct pic_plane *plane)
+{
+	return PIC_CONTAINER(plane, struct fib, plane);
+}
+
+/* The functions of its plane, from repair.c and maintain.c. */
+void fib_pathlist_reached(struct pic_plane *plane, struct pic_pathlist *pathlist);
+struct pic_repair fib_repair(struct pic_plane *plane);
+bool fib_maintenance_due(struct pic_plane *plane);
+bool fib_maintain(struct pic_plane *plane);
+
 void fib_log(struct fib *fib, int priority, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
 /* A warning that a storm cannot repeat more than once in a while. */

@@ -8,6 +8,7 @@
 #include "settings.h"
 #include "text.h"
 #include "yang/model.h"
+#include "datapath.h"
 
 /* The printer of the command in hand. */
 static text_fn *print_vrf;
@@ -212,13 +213,76 @@ PIC_COMMAND(pic_disable)
 	return CMD_SUCCESS;
 }
 
+/* A setting is kept even if the kernel will not have the program now. */
+static int change_datapath(struct vty *vty, const struct settings *wanted)
+{
+	const char *failure;
+
+	mirror_refresh();
+	failure = settings_change(wanted);
+	if (failure)
+		vty_out(vty, "%% Accepted, but %s\n", failure);
+	return CMD_SUCCESS;
+}
+
+PIC_COMMAND(pic_ebpf_interface)
+{
+	const char *name = argument_after(argc, argv, "interface");
+
+	if (!model_accepts(vty, "ebpf-interface", name))
+		return CMD_WARNING_CONFIG_FAILED;
+	if (datapath_want_interface(name, !is_negated(argv)))
+		return change_datapath(vty, &settings);
+	vty_out(vty, "%% Too many eBPF interfaces for %s\n", name);
+	return CMD_WARNING_CONFIG_FAILED;
+}
+
+/* The "no" form leaves the value as it is. */
+static bool read_number(struct vty *vty, int argc, struct cmd_token **argv, const char *leaf,
+			unsigned int *value)
+{
+	const char *text = argv[argc - 1]->arg;
+
+	if (is_negated(argv))
+		return true;
+	if (!model_accepts(vty, leaf, text))
+		return false;
+	*value = strtoul(text, NULL, 10);
+	return true;
+}
+
+PIC_COMMAND(pic_ebpf_memory)
+{
+	struct settings wanted = settings;
+
+	wanted.ebpf_megabytes = DEFAULT_EBPF_MEGABYTES;
+	if (!read_number(vty, argc, argv, "ebpf-memory", &wanted.ebpf_megabytes))
+		return CMD_WARNING_CONFIG_FAILED;
+	return change_datapath(vty, &wanted);
+}
+
+PIC_COMMAND(pic_max_depth)
+{
+	struct settings wanted = settings;
+
+	wanted.max_depth = PIC_MAX_DEPTH;
+	if (!read_number(vty, argc, argv, "max-depth", &wanted.max_depth))
+		return CMD_WARNING_CONFIG_FAILED;
+	return change_datapath(vty, &wanted);
+}
+
 static int write_config(struct vty *vty)
 {
 	if (settings.debug_configured)
 		vty_out(vty, "debug zebra pic\n");
 	if (settings.disabled)
 		vty_out(vty, "pic disable\n");
-	return settings.debug_configured || settings.disabled;
+	if (settings.max_depth != PIC_MAX_DEPTH)
+		vty_out(vty, "pic max-depth %u\n", settings.max_depth);
+	if (settings.ebpf_megabytes != DEFAULT_EBPF_MEGABYTES)
+		vty_out(vty, "pic ebpf memory %u\n", settings.ebpf_megabytes);
+	datapath_write_config(vty);
+	return 0;
 }
 
 static int show_debugging(struct vty *vty)

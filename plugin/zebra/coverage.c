@@ -6,6 +6,7 @@
 #include "listener.h"
 #include "pic_flatten.h"
 #include "settings.h"
+#include "datapath.h"
 
 enum protection { BY_KERNEL, BY_PIC, NO_SECOND_PATH, SECOND_PATH_UNUSABLE, NO_PATH, PROTECTIONS };
 
@@ -152,6 +153,7 @@ static void summarise(void *arg)
 	put_counter(kernel, "nexthopErrors", stats->errors);
 	put_counter(kernel, "repairs", stats->repairs);
 	put_counter(kernel, "repairWrites", stats->repair_writes);
+	datapath_report(domain, report);
 }
 
 void report_summary(struct domain *domain, const struct subject *subject, json_object *report)

@@ -14,6 +14,7 @@
 #include "settings.h"
 #include "sweep.h"
 #include "trigger.h"
+#include "ebpf/ebpf.h"
 
 /*
  * Maintenance replaces groups, which can take the kernel long. It waits so that
@@ -37,9 +38,11 @@ void domain_settle(struct domain *domain)
 {
 	if (!domain->fib)
 		return;
-	fib_repair(domain->fib);
+	pic_planes_repair(domain->chain);
 	history_forget_blame(domain->history);
-	if (fib_maintenance_due(domain->fib))
+	if (domain->ebpf)
+		ebpf_suspend(domain->ebpf, PIC_IPV6, domain->routes[REASON_SOURCE_SPECIFIC]);
+	if (pic_planes_need_maintenance(domain->chain))
 		task_after(&domain->maintenance, MAINTENANCE_DELAY_MSEC);
 	sweep_schedule(domain);
 }
@@ -57,7 +60,7 @@ static void maintain(void *arg)
 	struct domain *domain = arg;
 
 	fib_read_events(domain->fib);
-	if (fib_maintain(domain->fib))
+	if (pic_planes_maintain(domain->chain))
 		task_after(&domain->maintenance, monotime_since(&slice.start, NULL) / 1000);
 	domain_settle(domain);
 }
@@ -95,11 +98,11 @@ static void address_added(void *arg)
 	sweep_retry_soon(arg);
 }
 
-static void repaired(void *arg, const struct fib_repair *repair)
+static void repaired(void *arg, const struct pic_plane *plane, const struct pic_repair *repair)
 {
 	struct domain *domain = arg;
 
-	history_add(domain->history, domain->name, repair);
+	history_add(domain->history, domain->name, plane->name, repair);
 }
 
 /* Runs a function in the namespace of a socket. Returns 0 or an errno. */
@@ -145,8 +148,7 @@ static void open_fib(struct domain *domain, int socket)
 				    .log = log_for_fib,
 				    .arg = domain,
 				    .link_changed = link_changed,
-				    .address_added = address_added,
-				    .repaired = repaired};
+				    .address_added = address_added};
 
 	domain->fib = fib_new(domain->chain, &config);
 	if (!domain->fib)
@@ -163,6 +165,8 @@ void domain_new(const struct zebra_vrf *zvrf)
 	domain->vrf = zvrf->vrf->vrf_id;
 	strlcpy(domain->name, zvrf->vrf->name, sizeof(domain->name));
 	domain->chain = pic_chain_new(1, sizeof(struct route));
+	domain->chain->repaired = repaired;
+	domain->chain->owner = domain;
 	domain->main_table = pic_table_get(domain->chain, zvrf->table_id);
 	domain->kernel_news = (struct task){.function = read_kernel_news, .arg = domain};
 	domain->maintenance = (struct task){.function = maintain, .arg = domain};

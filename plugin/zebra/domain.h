@@ -22,6 +22,8 @@ struct domain {
 	struct pic_table *main_table;
 	/* NULL if it could not be set up: then the domain takes no route. */
 	struct fib *fib;
+	/* NULL unless it is configured; see datapath.h. */
+	struct ebpf *ebpf;
 	int compat_mode;
 
 	size_t routes[REASONS];

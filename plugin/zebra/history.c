@@ -10,7 +10,8 @@
 struct entry {
 	struct timeval time;
 	char trigger[TRIGGER_SIZE];
-	struct fib_repair repair;
+	const char *plane;
+	struct pic_repair repair;
 };
 
 struct history {
@@ -40,17 +41,18 @@ void history_forget_blame(struct history *history)
 	history->blamed[0] = '\0';
 }
 
-void history_add(struct history *history, const char *vrf, const struct fib_repair *repair)
+void history_add(struct history *history, const char *vrf, const char *plane,
+		 const struct pic_repair *repair)
 {
 	struct entry *entry = &history->ring[history->count++ % ENTRIES];
 
 	history_blame(history, "nexthop objects changed in the kernel");
 	gettimeofday(&entry->time, NULL);
 	strlcpy(entry->trigger, history->blamed, sizeof(entry->trigger));
+	entry->plane = plane;
 	entry->repair = *repair;
-	history_forget_blame(history);
-	zlog_info("PIC: VRF %s: %s: repaired %zu prefixes with %u kernel writes in %u us", vrf,
-		  entry->trigger, repair->routes, repair->writes, repair->usec);
+	zlog_info("PIC: VRF %s: %s: repaired %zu prefixes with %u %s writes in %u us", vrf,
+		  entry->trigger, repair->routes, repair->writes, plane, repair->usec);
 }
 
 void history_clear(struct history *history)
@@ -73,6 +75,7 @@ void history_report(const struct history *history, json_object *report)
 		json_object_string_addf(item, "time", "%s.%06ldZ", seconds,
 					(long)entry->time.tv_usec);
 		json_object_string_add(item, "trigger", entry->trigger);
+		json_object_string_add(item, "plane", entry->plane);
 		put_counter(item, "prefixes", entry->repair.routes);
 		put_counter(item, "kernelWrites", entry->repair.writes);
 		put_counter(item, "microseconds", entry->repair.usec);

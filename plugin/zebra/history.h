@@ -16,7 +16,8 @@ struct history *history_new(void);
 void history_blame(struct history *history, const char *format, ...) PRINTFRR(2, 3);
 void history_forget_blame(struct history *history);
 /* Records a repair and logs it. */
-void history_add(struct history *history, const char *vrf, const struct fib_repair *repair);
+void history_add(struct history *history, const char *vrf, const char *plane,
+		 const struct pic_repair *repair);
 void history_clear(struct history *history);
 /* Oldest first. */
 void history_report(const struct history *history, json_object *report);

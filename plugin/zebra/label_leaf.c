@@ -86,6 +86,7 @@ bool label_leaf_update(struct domain *domain, const struct zebra_dplane_ctx *ctx
 	if (!is_delete && convert_lsp(domain, ctx, &paths) && set_paths(domain, &key, &paths)) {
 		label = get_label_leaf(domain, &key);
 		task_cancel(&label->linger);
+		pic_leaf_forward(domain->chain, domain->main_table, label->leaf, true);
 		return fib_lsp_update(domain->fib, label->lsp);
 	}
 	leaf = pic_leaf_find(domain->main_table, &key);

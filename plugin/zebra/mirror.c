@@ -30,7 +30,7 @@ static void remove_domain(void *domain)
 
 struct removal {
 	struct mirrored_vrf *vrf;
-	struct cursor cursor;
+	struct pic_cursor cursor;
 };
 
 /* zebra deletes the routes that it installed, but says nothing of the others. */

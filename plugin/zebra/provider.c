@@ -10,6 +10,7 @@
 #include "vrfs.h"
 #include "provider.h"
 #include "settings.h"
+#include "datapath.h"
 
 /* zebra's own default for one cycle of the dataplane thread. */
 #define BATCH 100
@@ -238,7 +239,7 @@ static void finish(struct zebra_dplane_provider *provider, struct batch *batch)
 
 	FOR_EACH_DOMAIN (domain)
 		if (domain->fib)
-			fib_repair(domain->fib);
+			pic_planes_repair(domain->chain);
 	write_own(batch);
 
 	/* A replacement may need one of zebra's nexthops, and may fail. */
@@ -320,6 +321,7 @@ static int start(struct zebra_dplane_provider *provider)
 
 static void free_all(void *arg)
 {
+	datapath_free();
 	bfd_stop();
 	listener_stop();
 	while (!TAILQ_EMPTY(&domains))

@@ -31,6 +31,8 @@ static void set_reason(struct place place, enum reason reason)
 	count_route(place, family, route->reason, -1);
 	count_route(place, family, reason, 1);
 	route->reason = reason;
+	pic_leaf_forward(place.domain->chain, place.table, place.leaf,
+			 (reason == REASON_TAKEN || reason == REASON_UNSHARED) && !route->has_mtu);
 	if (reason != REASON_TAKEN)
 		fib_route_forget(place.domain->fib, &route->fib);
 }
@@ -151,6 +153,7 @@ void route_update(struct place place, const struct zebra_dplane_ctx *ctx, struct
 
 	route->type = dplane_ctx_get_type(ctx);
 	route->primaries = new.primaries;
+	route->has_mtu = new.attrs.mtu;
 	route->is_wanted = route->is_asked = false;
 	*attrs = new.attrs;
 	if (new.reason == REASON_TAKEN)
@@ -209,34 +212,20 @@ void route_count_source_specific(struct place place, const struct zebra_dplane_c
 	count_route(place, PIC_IPV6, REASON_SOURCE_SPECIFIC, exists - (node != NULL));
 }
 
-bool routes_next(struct domain *domain, struct cursor *cursor, struct place *place)
+bool routes_next(struct domain *domain, struct pic_cursor *cursor, struct place *place)
 {
-	struct pic_prefix within = {.addr.family = cursor->after.addr.family};
-	const struct pic_prefix *after = &cursor->after;
+	struct pic_leaf *leaf;
 
-	if (!cursor->table)
-		cursor->table = TAILQ_FIRST(&domain->chain->tables);
-	if (!within.addr.family) {
-		within.addr.family = PIC_IPV4;
-		after = NULL;
-	}
-	for (; cursor->table; after = NULL) {
-		*place = (struct place){domain, cursor->table,
-					pic_leaf_next(cursor->table, &within, after)};
-		if (place->leaf) {
-			cursor->after = place->leaf->node.prefix;
-			return true;
-		}
-		if (within.addr.family == PIC_IPV6)
-			cursor->table = TAILQ_NEXT(cursor->table, entry);
-		within.addr.family = within.addr.family == PIC_IPV4 ? PIC_IPV6 : PIC_IPV4;
-	}
-	return false;
+	do {
+		leaf = pic_cursor_next(domain->chain, cursor);
+	} while (leaf && leaf->node.prefix.addr.family == PIC_MPLS);
+	*place = (struct place){domain, cursor->table, leaf};
+	return leaf;
 }
 
 void routes_free(struct domain *domain)
 {
-	struct cursor cursor = {0};
+	struct pic_cursor cursor = {0};
 	struct place place;
 
 	while (routes_next(domain, &cursor, &place)) {

@@ -23,6 +23,7 @@ struct route {
 	/* A sweep is to ask zebra for it; has asked. */
 	bool is_wanted : 1;
 	bool is_asked : 1;
+	bool has_mtu : 1;
 	/* Scratch of a verification. */
 	bool is_in_kernel : 1;
 	bool is_in_rib : 1;
@@ -56,14 +57,7 @@ bool routes_have_room(const struct domain *domain);
 void route_count_source_specific(struct place place, const struct zebra_dplane_ctx *ctx);
 void routes_free(struct domain *domain);
 
-/* The leaf after "after", or the first, in all tables and IP families. */
-struct cursor {
-	struct pic_table *table;
-	struct pic_prefix after;
-};
-
-/* Start with a cursor that is zeroed, or names only a table. It survives any change to the leaves.
- */
-bool routes_next(struct domain *domain, struct cursor *cursor, struct place *place);
+/* Walks the IP leaves, as pic_cursor_next() does all. */
+bool routes_next(struct domain *domain, struct pic_cursor *cursor, struct place *place);
 
 #endif

@@ -3,8 +3,9 @@
 
 #include "domain.h"
 #include "sweep.h"
+#include "datapath.h"
 
-struct settings settings;
+struct settings settings = {.max_depth = PIC_MAX_DEPTH, .ebpf_megabytes = DEFAULT_EBPF_MEGABYTES};
 
 static void change(void *wanted)
 {
@@ -24,9 +25,10 @@ static void change(void *wanted)
 	}
 }
 
-void settings_change(const struct settings *wanted)
+const char *settings_change(const struct settings *wanted)
 {
 	struct settings copy = *wanted;
 
 	owner_call(change, &copy);
+	return datapath_apply();
 }

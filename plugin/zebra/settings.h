@@ -8,7 +8,12 @@
 
 #include "compat/zebra_api.h"
 
+/* Room for a full table of both families, with a pair of labels for each prefix. */
+#define DEFAULT_EBPF_MEGABYTES 256
+
 struct settings {
+	unsigned int max_depth;
+	unsigned int ebpf_megabytes;
 	bool disabled;
 	/* "no zebra nexthop kernel enable" or "zebra nexthop proto only". */
 	bool objects_forbidden;
@@ -30,7 +35,7 @@ static inline bool settings_allow_routes(void)
 	return !settings.disabled && !settings.objects_forbidden;
 }
 
-/* Main thread. Routes change hands afterwards, if they have to. */
-void settings_change(const struct settings *wanted);
+/* Main thread. Routes change hands afterwards. Returns why eBPF could not start, or NULL. */
+const char *settings_change(const struct settings *wanted);
 
 #endif

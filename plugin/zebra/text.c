@@ -48,6 +48,23 @@ static void print_passed(struct vty *vty, json_object *report)
 		vty_out(vty, "  %10u  %s\n", get_number(item, "routes"), get_text(item, "reason"));
 }
 
+static void print_ebpf(struct vty *vty, json_object *ebpf)
+{
+	json_object *item;
+
+	if (get(ebpf, "error")) {
+		vty_out(vty, "eBPF:    %s\n", get_text(ebpf, "error"));
+		return;
+	}
+	vty_out(vty, "eBPF:    %s, %u of %u KB, %u packets forwarded, %u left to the kernel\n",
+		get_text(ebpf, "state"), get_number(ebpf, "bytesUsed") >> 10,
+		get_number(ebpf, "bytes") >> 10, get_number(ebpf, "packetsForwarded"),
+		get_number(ebpf, "packetsToKernel"));
+	FOR_EACH_ITEM (item, ebpf, "interfaces")
+		vty_out(vty, "         %s: %s\n", get_text(item, "interface"),
+			get_text(item, "state"));
+}
+
 void text_summary(struct vty *vty, json_object *report)
 {
 	json_object *kernel = get(report, "kernel"), *family;
@@ -75,6 +92,8 @@ void text_summary(struct vty *vty, json_object *report)
 		get_number(kernel, "nexthopErrors"));
 	vty_out(vty, "Repairs: %u, with %u writes\n", get_number(kernel, "repairs"),
 		get_number(kernel, "repairWrites"));
+	if (get(report, "ebpf"))
+		print_ebpf(vty, get(report, "ebpf"));
 	if (has_unshared_routes(report))
 		vty_out(vty,
 			"\nSharing is poor: peers give each prefix its own label, and the kernel keeps labels\n"
@@ -230,12 +249,13 @@ void text_events(struct vty *vty, json_object *report)
 {
 	json_object *item;
 
-	vty_out(vty, "%-27s %10s %7s %9s  %s\n", "Time", "Prefixes", "Writes", "Took (us)",
-		"Trigger");
+	vty_out(vty, "%-27s %-6s %10s %7s %9s  %s\n", "Time", "Plane", "Prefixes", "Writes",
+		"Took (us)", "Trigger");
 	FOR_EACH_ITEM (item, report, "events")
-		vty_out(vty, "%-27s %10u %7u %9u  %s\n", get_text(item, "time"),
-			get_number(item, "prefixes"), get_number(item, "kernelWrites"),
-			get_number(item, "microseconds"), get_text(item, "trigger"));
+		vty_out(vty, "%-27s %-6s %10u %7u %9u  %s\n", get_text(item, "time"),
+			get_text(item, "plane"), get_number(item, "prefixes"),
+			get_number(item, "kernelWrites"), get_number(item, "microseconds"),
+			get_text(item, "trigger"));
 }
 
 void text_verify(struct vty *vty, json_object *report)

@@ -24,7 +24,7 @@ struct verification {
 
 	struct zebra_router_table *table;
 	struct route_node *node;
-	struct cursor cursor;
+	struct pic_cursor cursor;
 };
 
 static json_object *differ(struct verification *verification, const char *kind)

@@ -10,7 +10,7 @@ from typing import Any, Iterable, Iterator, Optional, TypeVar
 from pic import frr_library
 from pic.router import Router
 from pic.traffic import Report, Traffic
-from pic.wait import until
+from pic.wait import SLOWNESS, until
 
 
 Self = TypeVar("Self", bound="Network")
@@ -133,10 +133,10 @@ class Network:
         return owned
 
     def traffic(self, addresses: Iterable[str] = (), usec: int = 2000, seconds: int = 300) -> Traffic:
-        return Traffic(self.source, self.sink, list(addresses) or self.probed, usec, seconds * 1000000 // usec)
+        return Traffic(self.source, self.sink, list(addresses) or self.probed, usec * SLOWNESS**2, seconds * 10**6 // usec)
 
-    def burst(self, addresses: Iterable[str] = ()) -> Report:
-        return Traffic(self.source, self.sink, list(addresses) or self.probed, 1000, 5).run_to_end()
+    def burst(self, addresses: Iterable[str] = (), sink: str = "sink") -> Report:
+        return Traffic(self.source, self[sink], list(addresses) or self.probed, 1000, 5).run_to_end()
 
     def check_delivery(self, *via: str, addresses: Iterable[str] = ()) -> bool:
         """Every packet arrives now, from just these neighbours of the sink."""

@@ -9,7 +9,7 @@ from typing import Any, Optional, Sequence
 
 from pic import build, model
 from pic.node import Node
-from pic.wait import until
+from pic.wait import SLOWNESS, until
 
 MODULES = {"zebra": "dplane_pic.so", "bgpd": "bgpd_pic.so"}
 FIRST_ID = 250_000_000
@@ -119,8 +119,8 @@ class Router(Node):
     def take_repair_writes(self, prefixes: int) -> int:
         return sum(event["kernelWrites"] for event in self.take_repairs(prefixes))
 
-    def coverage(self, kind: str) -> int:
-        return sum(family[kind] for family in self.pic("summary")["families"])
+    def coverage(self, kind: str, vrf: str = "default") -> int:
+        return sum(family[kind] for family in self.pic(f"summary vrf {vrf}")["families"])
 
     def passed(self) -> dict[str, int]:
         return {item["reason"]: item["routes"] for item in self.pic("summary")["passedThrough"]}
@@ -167,7 +167,7 @@ class Router(Node):
         def is_quiet() -> bool:
             before, busy = updates(), sum(map(self.cpu_seconds, self.processes))
             time.sleep(QUIET_SECONDS)
-            return updates() == before and sum(map(self.cpu_seconds, self.processes)) - busy < QUIET_SECONDS / 10
+            return updates() == before and sum(map(self.cpu_seconds, self.processes)) - busy < QUIET_SECONDS / 10 * SLOWNESS
 
         until(is_quiet, f"{self.name} to be quiet", seconds)
         self.settle(seconds)

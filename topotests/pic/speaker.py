@@ -17,7 +17,7 @@ _DUMPS = Path("/usr/lib/python3/dist-packages/data")
 ROUTE_VIEWS = {4: _DUMPS / "rib.20140523.0600_firstMB.bz2", 6: _DUMPS / "rib6.20151101.0600_firstMB.bz2"}
 
 OPEN, UPDATE, KEEPALIVE = 1, 2, 4
-ORIGIN, AS_PATH, NEXT_HOP, MED, MP_REACH = 1, 2, 3, 4, 14
+ORIGIN, AS_PATH, NEXT_HOP, MED, MP_REACH, MP_UNREACH = 1, 2, 3, 4, 14, 15
 PREFIXES_PER_UPDATE = 150
 
 

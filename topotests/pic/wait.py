@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Waiting for a state, never for a time."""
 
+import os
 import time
 from typing import Callable, TypeVar
 
 T = TypeVar("T")
+# How much longer things may take, under emulation.
+SLOWNESS = int(os.environ.get("PIC_SLOWNESS", 1))
 
 
 def until(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
     """Polls until the condition returns something true, and raises no AssertionError."""
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + seconds * SLOWNESS
     pause = 0.02
     while True:
         try:
@@ -22,4 +25,4 @@ def until(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
         if time.monotonic() > deadline:
             raise AssertionError(f"timed out waiting for {what}: {detail}")
         time.sleep(pause)
-        pause = min(2 * pause, 0.25)
+        pause = min(2 * pause, 0.25 * SLOWNESS)

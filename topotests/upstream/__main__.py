@@ -37,7 +37,7 @@ def run(suite: str, modules: bool, directory: Path) -> dict[str, bool]:
         )
     outcomes: dict[str, bool] = {}
     for case in ElementTree.parse(results).iter("testcase") if results.exists() else []:
-        name = f"{case.get('classname')}.{case.get('name')}"
+        name = f"{case.get('classname', '').split('.')[-1]}.{case.get('name')}"
         outcomes[name] = outcomes.get(name, True) and not {"failure", "error", "skipped"} & {part.tag for part in case}
     return outcomes
 

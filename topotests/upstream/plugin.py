@@ -9,9 +9,16 @@ from typing import Any
 from pic import build, frr_library
 from pic.router import MODULES
 from pic.wait import until
+from upstream import suites
 
 Router = frr_library.topotest.Router
-start_daemons, stop_router = Router.startRouterDaemons, Router.stopRouter
+load_config, start_daemons, stop_router = Router.loadConf, Router.startRouterDaemons, Router.stopRouter
+
+
+def load_config_if_installed(router: Any, daemon: str, *arguments: Any, **options: Any) -> None:
+    """Distributions leave sharpd out, and only some tests of a suite need it."""
+    if daemon != "sharpd" or (build.DAEMONS / daemon).exists():
+        load_config(router, daemon, *arguments, **options)
 
 
 def start_with_modules(router: Any, *arguments: Any, **options: Any) -> Any:
@@ -38,7 +45,14 @@ def verify_and_stop(router: Any, *arguments: Any, **options: Any) -> Any:
     return result
 
 
+def pytest_collection_modifyitems(items: list[Any]) -> None:
+    """A test that fails would have the rest of its suite skipped."""
+    left_out = suites.FAILING_ON_STOCK | (suites.LITERAL.keys() if os.environ.get("PIC_MODULES") else set())
+    items[:] = [item for item in items if f"{item.path.stem}.{item.name}" not in left_out]
+
+
 frr_library.adapt()
+Router.loadConf = load_config_if_installed
 # It demands daemons that distributions leave out.
 frr_library.topogen.diagnose_env = lambda rundir: True
 if os.environ.get("PIC_MODULES"):

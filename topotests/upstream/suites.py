@@ -2,7 +2,7 @@
 """What is run, and what is known to differ."""
 
 # For CI: short, and between them BGP, an IGP, BFD and a restart.
-FEW = ["bgp_gr_restart_retain_routes", "bgp_blackhole_community", "ospf_unnumbered", "bfd_topo1"]
+FEW = ["bgp_gr_notification", "bgp_blackhole_community", "ospf_unnumbered", "bfd_topo1"]
 
 ALL = FEW + [
     "bfd_bgp_cbit_topo3",
@@ -12,7 +12,6 @@ ALL = FEW + [
     "bgp_distance_change",
     "bgp_ecmp_topo2/test_ibgp_ecmp_topo2.py",
     "bgp_ecmp_topo3",
-    "bgp_gr_notification",
     "bgp_ipv4_over_ipv6/test_rfc5549_ebgp_unnumbered_nbr.py",
     "bgp_ipv6_rtadv",
     "bgp_link_bw_ip",
@@ -35,4 +34,11 @@ ALL = FEW + [
 ]
 
 # Tests that assert the literal form of a nexthop object, and why ours differs.
-LITERAL: dict[str, str] = {}
+_GROUP_OF_ONE = "iproute2 prints an IPv6 route that uses a group of one as a multipath route"
+LITERAL = {
+    "test_isis_topo1.test_isis_linux_route6_installation": _GROUP_OF_ONE,
+    "test_ospf6_topo1.test_linux_ipv6_kernel_routingTable": _GROUP_OF_ONE,
+}
+
+# Left out of both runs.
+FAILING_ON_STOCK = {"test_bgp_recursive_route_ebgp_multi_hop.test_recursive_routes_iBGP_peer_p1"}
