@@ -20,7 +20,7 @@ LINT_FLAGS = $(DEFS) $(FRR_CPPFLAGS) $(FRR_CFLAGS) -Wno-microsoft-anon-tag \
 
 chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
-	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_outlabels.c lib/pic_pathlist.c \
+	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_order.c lib/pic_outlabels.c lib/pic_pathlist.c \
 	lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c lib/pic_walk.c
 linux_sources = \
 	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
@@ -48,7 +48,7 @@ libcommon_la_CFLAGS = $(FRR_CFLAGS)
 libcommon_la_LIBADD = libchain.la $(JSON_LIBS) $(YANG_LIBS)
 
 # What -M names.
-module_LTLIBRARIES = dplane_pic.la bgpd_pic.la
+module_LTLIBRARIES = dplane_pic.la bgpd_pic.la ospfd_pic.la
 dplane_pic_la_SOURCES = plugin/compat/loader.c
 dplane_pic_la_CPPFLAGS = $(FRR_CPPFLAGS) -DPIC_MODULE_NAME='"dplane_pic"' \
 	-DPIC_REAL_MODULE='"pic/zebra.so"' -DPIC_BUILD_ID='"$(ZEBRA_BUILD_ID)"'
@@ -59,10 +59,15 @@ bgpd_pic_la_CPPFLAGS = $(FRR_CPPFLAGS) -DPIC_MODULE_NAME='"bgpd_pic"' \
 	-DPIC_REAL_MODULE='"pic/bgpd.so"' -DPIC_BUILD_ID='"$(BGPD_BUILD_ID)"'
 bgpd_pic_la_CFLAGS = $(dplane_pic_la_CFLAGS)
 bgpd_pic_la_LDFLAGS = $(MODULE_LDFLAGS)
+ospfd_pic_la_SOURCES = plugin/compat/loader.c
+ospfd_pic_la_CPPFLAGS = $(FRR_CPPFLAGS) -DPIC_MODULE_NAME='"ospfd_pic"' \
+	-DPIC_REAL_MODULE='"pic/ospfd.so"' -DPIC_BUILD_ID='"$(OSPFD_BUILD_ID)"'
+ospfd_pic_la_CFLAGS = $(dplane_pic_la_CFLAGS)
+ospfd_pic_la_LDFLAGS = $(MODULE_LDFLAGS)
 
 # What those load, and what vtysh does.
 privatedir = $(moduledir)/pic
-private_LTLIBRARIES = zebra.la bgpd.la vtysh.la
+private_LTLIBRARIES = zebra.la bgpd.la ospfd.la vtysh.la
 zebra_la_SOURCES = \
 	plugin/zebra/backup.c plugin/zebra/bfd.c plugin/zebra/commands.c plugin/zebra/convert.c \
 	plugin/zebra/coverage.c plugin/zebra/domain.c plugin/zebra/history.c \
@@ -70,19 +75,26 @@ zebra_la_SOURCES = \
 	plugin/zebra/provider.c plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c \
 	plugin/zebra/rewrite.c plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c \
 	plugin/zebra/text.c plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/verify.c \
-	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c plugin/zebra/datapath.c
+	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c plugin/zebra/datapath.c plugin/zebra/unreachable.c
 zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
 zebra_la_CFLAGS = $(FRR_CFLAGS)
 zebra_la_LDFLAGS = $(MODULE_LDFLAGS)
 zebra_la_LIBADD = libcommon.la libebpf.la liblinux.la
 bgpd_la_SOURCES = \
 	plugin/bgpd/choose.c plugin/bgpd/commands.c plugin/bgpd/instance.c plugin/bgpd/module.c \
-	plugin/bgpd/offer.c plugin/bgpd/policy.c plugin/bgpd/sender.c plugin/bgpd/sessions.c \
-	plugin/bgpd/path.c plugin/compat/bgpd_api.c
+	plugin/bgpd/offer.c plugin/bgpd/policy.c plugin/common/sender.c plugin/bgpd/sessions.c \
+	plugin/bgpd/advertise.c plugin/bgpd/alternate.c plugin/bgpd/gate.c plugin/bgpd/selection.c plugin/bgpd/unreachable.c plugin/bgpd/path.c plugin/compat/bgpd_api.c
 bgpd_la_CPPFLAGS = $(FRR_CPPFLAGS)
 bgpd_la_CFLAGS = $(FRR_CFLAGS)
 bgpd_la_LDFLAGS = $(MODULE_LDFLAGS)
 bgpd_la_LIBADD = libcommon.la
+ospfd_la_SOURCES = \
+	plugin/common/sender.c plugin/ospfd/border.c plugin/ospfd/instance.c plugin/ospfd/module.c \
+	plugin/ospfd/originate.c plugin/ospfd/receive.c plugin/ospfd/settings.c plugin/ospfd/watch.c
+ospfd_la_CPPFLAGS = $(FRR_CPPFLAGS)
+ospfd_la_CFLAGS = $(FRR_CFLAGS)
+ospfd_la_LDFLAGS = $(MODULE_LDFLAGS)
+ospfd_la_LIBADD = libcommon.la
 vtysh_la_SOURCES = plugin/vtysh/preload.c
 vtysh_la_CPPFLAGS = $(FRR_CPPFLAGS)
 vtysh_la_CFLAGS = $(PLAIN_CFLAGS) -fms-extensions

@@ -66,6 +66,7 @@ build_id() {
 }
 AC_SUBST([ZEBRA_BUILD_ID], [$(build_id zebra)])
 AC_SUBST([BGPD_BUILD_ID], [$(build_id bgpd)])
+AC_SUBST([OSPFD_BUILD_ID], [$(build_id ospfd)])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
 AS_CASE([$with_sanitizer],

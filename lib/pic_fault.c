@@ -18,6 +18,7 @@ const char *pic_cause_str(enum pic_cause cause)
 		[PIC_CAUSE_HOLD] = "hold",
 		[PIC_CAUSE_SESSION] = "session",
 		[PIC_CAUSE_BFD] = "bfd",
+		[PIC_CAUSE_UNREACHABLE] = "unreachable",
 	};
 
 	return names[cause];
@@ -29,6 +30,13 @@ bool pic_fault_matches(const struct pic_fault *fault, const struct pic_nexthop_k
 		return false;
 	if (fault->source && fault->source != key->source)
 		return false;
+	if (fault->len) {
+		struct pic_prefix dead = {fault->addr, fault->len},
+				  host = pic_prefix_host(&key->addr);
+
+		return key->kind == PIC_RECURSIVE && fault->table == key->table &&
+		       pic_prefix_covers(&dead, &host);
+	}
 	return !fault->addr.family ||
 	       (fault->table == key->table && pic_addr_equal(&fault->addr, &key->addr));
 }

@@ -15,6 +15,8 @@ enum pic_cause {
 	PIC_CAUSE_HOLD,
 	PIC_CAUSE_SESSION,
 	PIC_CAUSE_BFD,
+	/* A route covers it, but it is known not to be there. */
+	PIC_CAUSE_UNREACHABLE,
 	PIC_CAUSES,
 };
 
@@ -26,7 +28,8 @@ struct pic_fault {
 	/* Spares the next hops of other protocols at the same address. */
 	uint8_t source;
 	uint8_t cause;
-	uint8_t zero;
+	/* Unless 0, it matches the recursive next hops that begin with so many bits of "addr". */
+	uint8_t len;
 };
 
 /* Returns whether that was news. */

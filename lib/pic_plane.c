@@ -12,8 +12,7 @@ void pic_planes_repair(struct pic_chain *chain)
 {
 	struct pic_plane *plane;
 
-	FOR_EACH_PLANE(plane, chain)
-	{
+	FOR_EACH_PLANE (plane, chain) {
 		struct pic_repair repair = plane->repair(plane);
 
 		if (repair.routes && chain->repaired)
@@ -28,8 +27,8 @@ bool pic_planes_need_maintenance(struct pic_chain *chain)
 	struct pic_plane *plane;
 	bool is_due = false;
 
-	FOR_EACH_PLANE(plane, chain)
-	is_due |= plane->maintenance_due(plane);
+	FOR_EACH_PLANE (plane, chain)
+		is_due |= plane->maintenance_due(plane);
 	return is_due;
 }
 
@@ -38,8 +37,8 @@ bool pic_planes_maintain(struct pic_chain *chain)
 	struct pic_plane *plane;
 	bool has_more = false;
 
-	FOR_EACH_PLANE(plane, chain)
-	has_more |= plane->maintenance_due(plane) && plane->maintain(plane);
+	FOR_EACH_PLANE (plane, chain)
+		has_more |= plane->maintenance_due(plane) && plane->maintain(plane);
 	return has_more;
 }
 
@@ -47,24 +46,24 @@ void pic_planes_tell_leaf(struct pic_chain *chain, struct pic_table *table, stru
 {
 	struct pic_plane *plane;
 
-	FOR_EACH_PLANE(plane, chain)
-	if (plane->leaf_changed)
-		plane->leaf_changed(plane, table, leaf);
+	FOR_EACH_PLANE (plane, chain)
+		if (plane->leaf_changed)
+			plane->leaf_changed(plane, table, leaf);
 }
 
 void pic_planes_tell_reached(struct pic_chain *chain, struct pic_pathlist *pathlist)
 {
 	struct pic_plane *plane;
 
-	FOR_EACH_PLANE(plane, chain)
-	plane->pathlist_reached(plane, pathlist);
+	FOR_EACH_PLANE (plane, chain)
+		plane->pathlist_reached(plane, pathlist);
 }
 
 void pic_planes_tell_freed(struct pic_chain *chain, struct pic_pathlist *pathlist)
 {
 	struct pic_plane *plane;
 
-	FOR_EACH_PLANE(plane, chain)
-	if (plane->pathlist_freed)
-		plane->pathlist_freed(plane, pathlist);
+	FOR_EACH_PLANE (plane, chain)
+		if (plane->pathlist_freed)
+			plane->pathlist_freed(plane, pathlist);
 }

@@ -4,11 +4,13 @@
 #include "common/address.h"
 #include "instance.h"
 #include "path.h"
+#include "alternate.h"
 
 /* The paths that are compared, newest first. bgpd seldom holds a tenth as many. */
 #define MAX_CANDIDATES 512
 
 struct candidates {
+	const struct bgp_table *table;
 	struct bgp *bgp;
 	afi_t afi;
 	unsigned int count;
@@ -52,37 +54,10 @@ static bool is_suitable(const struct bgp_path_info *path, afi_t afi)
 	return nexthop.ifindex || !pic_addr_is_link_local(&nexthop.addr);
 }
 
-static bool is_selectable(const struct bgp *bgp, const struct bgp_path_info *path)
-{
-	return !BGP_PATH_HOLDDOWN(path) &&
-	       (path->peer == bgp->peer_self || compat_is_established(path->peer) ||
-		CHECK_FLAG(path->peer->sflags, PEER_STATUS_NSF_WAIT));
-}
-
-static bool have_same_nexthop(const struct bgp_path_info *a, const struct bgp_path_info *b)
-{
-	struct channel_path left = path_describe(a), right = path_describe(b);
-
-	return left.vrf == right.vrf &&
-	       !memcmp(&left.nexthop, &right.nexthop, sizeof(left.nexthop));
-}
-
-/* A reflector only relays a path: it fails with the router that it came from. */
-static bool have_same_source(const struct bgp_path_info *a, const struct bgp_path_info *b)
-{
-	a = path_origin(a);
-	b = path_origin(b);
-	if (a->peer != b->peer)
-		return false;
-	return a->peer->sort == BGP_PEER_EBGP ||
-	       a->attr->originator_id.s_addr == b->attr->originator_id.s_addr;
-}
-
 static bool fails_with_a_primary(const struct choice *choice, const struct bgp_path_info *path)
 {
 	for (unsigned int i = 0; i < choice->primary_count; i++)
-		if (have_same_source(path, choice->primaries[i]) ||
-		    have_same_nexthop(path, choice->primaries[i]))
+		if (paths_share_fate(path, choice->primaries[i]))
 			return true;
 	return false;
 }
@@ -130,7 +105,7 @@ static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 
 		if (is_primary(choice, path) || CHECK_FLAG(path->flags, BGP_PATH_REMOVED))
 			continue;
-		if (!is_selectable(candidates->bgp, path))
+		if (!path_is_selectable(path))
 			lack = LACK_VALID_PATH;
 		else if (fails_with_a_primary(choice, path))
 			lack = LACK_DIVERSE_PATH;
@@ -143,40 +118,35 @@ static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 	return furthest;
 }
 
-static bool are_from_one_as(const struct bgp_path_info *a, const struct bgp_path_info *b)
-{
-	return aspath_cmp_left(a->attr->aspath, b->attr->aspath) ||
-	       aspath_cmp_left_confed(a->attr->aspath, b->attr->aspath);
-}
-
 /* With "bgp deterministic-med", only the best path from each AS takes part. */
 static bool is_beaten_in_its_as(const struct candidates *candidates, struct bgp_path_info *path)
 {
-	bool are_equal;
 
 	if (!CHECK_FLAG(candidates->bgp->flags, BGP_FLAG_DETERMINISTIC_MED))
 		return false;
 	for (unsigned int i = 0; i < candidates->count; i++) {
 		struct bgp_path_info *other = candidates->paths[i];
 
-		if (other != path && are_from_one_as(path, other) &&
-		    !compat_path_wins(candidates->bgp, candidates->afi, path, other, &are_equal))
+		if (other != path && paths_are_from_one_as(path, other) &&
+		    !compat_compare(candidates->table, path, other).wins)
 			return true;
 	}
 	return false;
 }
 
-static struct bgp_path_info *best_of(const struct candidates *candidates)
+/* Section 8 of the best-external draft: others send us traffic for the path that we advertise. */
+static struct bgp_path_info *best_of(const struct candidates *candidates,
+				     const struct bgp_path_info *advertised)
 {
 	struct bgp_path_info *best = NULL;
-	bool are_equal;
 
 	for (unsigned int i = 0; i < candidates->count; i++) {
 		struct bgp_path_info *path = candidates->paths[i];
 
+		if (path == advertised)
+			return path;
 		if (!is_beaten_in_its_as(candidates, path) &&
-		    (!best ||
-		     compat_path_wins(candidates->bgp, candidates->afi, path, best, &are_equal)))
+		    (!best || compat_compare(candidates->table, path, best).wins))
 			best = path;
 	}
 	return best ? best : candidates->paths[0];
@@ -185,7 +155,7 @@ static struct bgp_path_info *best_of(const struct candidates *candidates)
 static bool repeats_a_backup(const struct choice *choice, const struct bgp_path_info *path)
 {
 	for (unsigned int i = 0; i < choice->backup_count; i++)
-		if (have_same_nexthop(path, choice->backups[i]))
+		if (paths_have_one_nexthop(path, choice->backups[i]))
 			return true;
 	return false;
 }
@@ -210,22 +180,18 @@ static void add_multipaths(struct candidates *candidates, struct choice *choice)
 	      compare_nexthops);
 	for (unsigned int i = 0; i < candidates->count && choice->backup_count < limit; i++) {
 		struct bgp_path_info *path = candidates->paths[i];
-		bool are_equal;
 
 		if (repeats_a_backup(choice, path) || !is_suitable(path, candidates->afi))
 			continue;
-		compat_path_wins(candidates->bgp, candidates->afi, path, best, &are_equal);
-		if (are_equal)
+		if (compat_compare(candidates->table, path, best).is_multipath)
 			choice->backups[choice->backup_count++] = path;
 	}
 }
 
 static void find_primaries(struct bgp_dest *dest, struct choice *choice)
 {
-	struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
+	struct bgp_path_info *path = path_selected(dest);
 
-	while (path && !CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
-		path = path->next;
 	for (; path && choice->primary_count < MIN(multipath_num, MULTIPATH_NUM);
 	     path = bgp_path_info_mpath_next(path))
 		choice->primaries[choice->primary_count++] = path;
@@ -237,6 +203,7 @@ static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 	struct bgp_path_info *best;
 	enum lack lack;
 
+	candidates.table = bgp_dest_table(dest);
 	candidates.bgp = bgp_dest_table(dest)->bgp;
 	candidates.afi = bgp_dest_table(dest)->afi;
 	candidates.count = 0;
@@ -254,7 +221,7 @@ static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 	lack = gather(dest, choice, &candidates);
 	if (!candidates.count)
 		return lack;
-	best = best_of(&candidates);
+	best = best_of(&candidates, alternate_best_external(dest));
 	if (!is_suitable(best, candidates.afi))
 		return LACK_SUITABLE_PATH;
 	choice->backups[choice->backup_count++] = best;

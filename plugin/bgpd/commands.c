@@ -8,8 +8,9 @@
 #include "instance.h"
 #include "offer.h"
 #include "path.h"
-#include "sender.h"
+#include "common/sender.h"
 #include "yang/model.h"
+#include "advertise.h"
 
 static const char *name_of(const struct bgp *bgp)
 {
@@ -110,20 +111,59 @@ PIC_COMMAND(bgp_additional_paths_install)
 {
 	VTY_DECLVAR_CONTEXT(bgp, bgp);
 	const char *route_map = argument_after(argc, argv, "route-map");
-	bool is_negated = strmatch(argv[0]->text, "no");
-	bool install = !is_negated || route_map;
+	bool install = !is_negated(argv) || route_map;
 
 	if (!model_accepts_flag(vty, "bgp[vrf='']/install", install) ||
 	    (route_map && !model_accepts(vty, "bgp[vrf='']/route-map", route_map)))
 		return CMD_WARNING_CONFIG_FAILED;
-	instance_configure(bgp, !install, is_negated ? NULL : route_map);
+	instance_configure(bgp, !install, is_negated(argv) ? NULL : route_map);
 	offers_resync();
+	return CMD_SUCCESS;
+}
+
+PIC_COMMAND(bgp_advertise_best_external)
+{
+	VTY_DECLVAR_CONTEXT(bgp, bgp);
+
+	if (!model_accepts_flag(vty, "bgp[vrf='']/advertise-best-external", !is_negated(argv)))
+		return CMD_WARNING_CONFIG_FAILED;
+	instance_of(bgp)->advertises_best_external = !is_negated(argv);
+	advertise_again();
+	offers_resync();
+	return CMD_SUCCESS;
+}
+
+PIC_COMMAND(neighbor_advertise_diverse_path)
+{
+	VTY_DECLVAR_CONTEXT(bgp, bgp);
+	const char *text = argument_after(argc, argv, "neighbor"),
+		   *name = instance_neighbour_name(bgp, text);
+
+	if (!model_accepts(vty, "bgp[vrf='']/diverse-path", text))
+		return CMD_WARNING_CONFIG_FAILED;
+	if (!name && !is_negated(argv)) {
+		vty_out(vty, "%% No such neighbor or peer group: %s\n", text);
+		return CMD_WARNING_CONFIG_FAILED;
+	}
+	instance_set_diverse(bgp, name ? name : text, !is_negated(argv));
+	advertise_again();
 	return CMD_SUCCESS;
 }
 
 static int write_config(struct bgp *bgp, struct vty *vty)
 {
 	const struct instance *instance = instance_of(bgp);
+	struct diverse_name *known, *next;
+
+	if (instance->advertises_best_external)
+		vty_out(vty, " bgp advertise-best-external\n");
+	/* bgpd does not say when a neighbour is removed. */
+	LIST_FOREACH_SAFE (known, &instance->diverse, entry, next) {
+		if (instance_neighbour_name(bgp, known->name))
+			vty_out(vty, " neighbor %s advertise diverse-path backup\n", known->name);
+		else
+			instance_set_diverse(bgp, known->name, false);
+	}
 
 	if (instance->is_disabled)
 		vty_out(vty, " no bgp additional-paths install\n");

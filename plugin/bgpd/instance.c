@@ -5,6 +5,9 @@
 
 static LIST_HEAD(, instance) instances;
 
+/* What an instance reads as once it is being deleted. */
+static struct instance defaults;
+
 struct instance *instance_of(struct bgp *bgp)
 {
 	struct instance *instance;
@@ -12,6 +15,8 @@ struct instance *instance_of(struct bgp *bgp)
 	LIST_FOREACH (instance, &instances, entry)
 		if (instance->bgp == bgp)
 			return instance;
+	if (CHECK_FLAG(bgp->flags, BGP_FLAG_DELETE_IN_PROGRESS))
+		return &defaults;
 	instance = pic_alloc(sizeof(*instance));
 	instance->bgp = bgp;
 	LIST_INSERT_HEAD(&instances, instance, entry);
@@ -27,9 +32,73 @@ void instance_configure(struct bgp *bgp, bool is_disabled, const char *route_map
 	instance->route_map = route_map ? pic_dup(route_map, strlen(route_map) + 1) : NULL;
 }
 
+static struct diverse_name *find_diverse(const struct instance *instance, const char *name)
+{
+	struct diverse_name *known;
+
+	LIST_FOREACH (known, &instance->diverse, entry)
+		if (name && strmatch(known->name, name))
+			break;
+	return known;
+}
+
+void instance_set_diverse(struct bgp *bgp, const char *name, bool is_diverse)
+{
+	struct instance *instance = instance_of(bgp);
+	struct diverse_name *known = find_diverse(instance, name);
+
+	if (is_diverse && !known) {
+		known = pic_alloc(sizeof(*known) + strlen(name) + 1);
+		memcpy(known->name, name, strlen(name) + 1);
+		LIST_INSERT_HEAD(&instance->diverse, known, entry);
+	} else if (!is_diverse && known) {
+		LIST_REMOVE(known, entry);
+		pic_free(known);
+	}
+}
+
+const char *instance_neighbour_name(struct bgp *bgp, const char *text)
+{
+	union sockunion address;
+	const struct peer *peer = str2sockunion(text, &address) ? peer_lookup_by_conf_if(bgp, text)
+								: peer_lookup(bgp, &address);
+
+	if (peer)
+		return peer->conf_if ? peer->conf_if : peer->host;
+	return peer_group_lookup(bgp, text) ? text : NULL;
+}
+
+bool instance_wants_diverse_path(const struct peer *peer)
+{
+	const struct instance *instance = instance_of(peer->bgp);
+
+	return find_diverse(instance, peer->conf_if ? peer->conf_if : peer->host) ||
+	       (peer->group && find_diverse(instance, peer->group->name));
+}
+
+/* A VRF's exports are advertised by the default instance. */
+bool instance_has_alternates(struct bgp *bgp)
+{
+	const struct instance *instance;
+
+	LIST_FOREACH (instance, &instances, entry)
+		if (instance->bgp == bgp
+			    ? instance->advertises_best_external || !LIST_EMPTY(&instance->diverse)
+			    : instance->advertises_best_external &&
+				      bgp->inst_type == BGP_INSTANCE_TYPE_DEFAULT)
+			return true;
+	return false;
+}
+
 void instance_forget(struct bgp *bgp)
 {
 	struct instance *instance = instance_of(bgp);
+	struct diverse_name *known, *next;
+
+	if (instance == &defaults)
+		return;
+	LIST_FOREACH_SAFE (known, &instance->diverse, entry, next)
+		pic_free(known);
 
 	LIST_REMOVE(instance, entry);
 	pic_free(instance->route_map);

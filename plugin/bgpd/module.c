@@ -8,8 +8,12 @@
 #include "instance.h"
 #include "offer.h"
 #include "policy.h"
-#include "sender.h"
+#include "common/sender.h"
 #include "sessions.h"
+#include "advertise.h"
+#include "gate.h"
+#include "selection.h"
+#include "unreachable.h"
 
 XREF_SETUP();
 
@@ -19,29 +23,37 @@ static struct event *poll_timer;
 
 static int after_status_changed(struct peer *peer)
 {
-	if (compat_is_established(peer))
-		offers_watch();
-	else
+	if (compat_is_established(peer)) {
+		selections_watch();
+		advertise_watch();
+	} else {
 		sessions_lose(peer);
+	}
 	return 0;
 }
 
 /* bgpd has no hook for a new instance, and one that only imports has no peer. */
-static void look_for_instances(struct event *event)
+static void poll_bgpd(struct event *event)
 {
-	offers_watch();
-	event_add_timer_msec(bm->master, look_for_instances, NULL, POLL_MSEC, &poll_timer);
+	selections_watch();
+	unreachable_release();
+	event_add_timer_msec(bm->master, poll_bgpd, NULL, POLL_MSEC, &poll_timer);
 }
 
 static int before_instance_deleted(struct bgp *bgp)
 {
+	bool had_alternates = instance_has_alternates(bgp);
+
 	instance_forget(bgp);
+	if (had_alternates)
+		gates_open(bgp);
 	offers_resync();
 	return 0;
 }
 
 static void tell_zebra_everything(void)
 {
+	unreachable_clear();
 	sessions_clear();
 	offers_resync();
 }
@@ -52,8 +64,8 @@ static int start(struct event_loop *loop)
 	policy_init();
 	hook_register(peer_status_changed, after_status_changed);
 	hook_register(bgp_inst_delete, before_instance_deleted);
-	sender_start(tell_zebra_everything);
-	look_for_instances(NULL);
+	sender_start(loop, CHANNEL_BGPD, tell_zebra_everything, unreachable_take);
+	poll_bgpd(NULL);
 	return 0;
 }
 
@@ -64,6 +76,9 @@ static int stop(void)
 	sender_stop();
 	policy_stop();
 	offers_stop();
+	unreachable_clear();
+	advertise_stop();
+	selections_stop();
 	sessions_clear();
 	return 0;
 }

@@ -6,7 +6,7 @@
 #include "instance.h"
 #include "path.h"
 #include "pic_memory.h"
-#include "sender.h"
+#include "common/sender.h"
 #include "sessions.h"
 
 /* A few milliseconds, so that bgpd hears of a lost session meanwhile. */
@@ -34,76 +34,12 @@ static void offer(struct bgp_dest *dest)
 	sender_queue(&record);
 }
 
-/* The destinations of the work that bgpd is doing, locked. */
-static struct {
-	struct bgp_dest **dests;
-	size_t count;
-	size_t room;
-} selected;
-
-static void hold(struct bgp_dest *dest)
+void offers_after_selection(struct bgp_dest *dest)
 {
 	const struct bgp_table *table = bgp_dest_table(dest);
 
-	if (table->safi != SAFI_UNICAST || (table->afi != AFI_IP && table->afi != AFI_IP6) ||
-	    !instance_installs(table->bgp))
-		return;
-	if (selected.count == selected.room) {
-		struct bgp_dest **old = selected.dests;
-
-		selected.room = 2 * selected.room + 1;
-		selected.dests = pic_alloc(selected.room * sizeof(struct bgp_dest *));
-		if (old)
-			memcpy(selected.dests, old, selected.count * sizeof(struct bgp_dest *));
-		pic_free(old);
-	}
-	selected.dests[selected.count++] = bgp_dest_lock_node(dest);
-}
-
-/* The same function serves every instance. */
-static wq_item_status (*select_best_paths)(struct work_queue *queue, void *work);
-
-/*
- * bgpd's hooks miss the selections that follow a change of IGP metric or of
- * policy, and all that leave the best path as it was. Its work queue sees every
- * one, so this takes the place of the queue's function, and calls it.
- */
-static wq_item_status select_and_offer(struct work_queue *queue, void *work)
-{
-	wq_item_status status;
-
-	if (sender_is_connected())
-		compat_each_queued(work, hold);
-	status = select_best_paths(queue, work);
-	for (size_t i = 0; i < selected.count; i++) {
-		offer(selected.dests[i]);
-		bgp_dest_unlock_node(selected.dests[i]);
-	}
-	selected.count = 0;
-	return status;
-}
-
-static void watch(struct bgp *bgp)
-{
-	if (!bgp->process_queue || bgp->process_queue->spec.workfunc == select_and_offer)
-		return;
-	select_best_paths = bgp->process_queue->spec.workfunc;
-	bgp->process_queue->spec.workfunc = select_and_offer;
-}
-
-void offers_watch(void)
-{
-	bool has_missed = false;
-	struct listnode *node;
-	struct bgp *bgp;
-
-	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
-		has_missed |= bgp->process_queue && bgp->process_queue->runs &&
-			      bgp->process_queue->spec.workfunc != select_and_offer;
-		watch(bgp);
-	}
-	if (has_missed)
-		offers_resync();
+	if (sender_is_connected() && table->safi == SAFI_UNICAST && instance_installs(table->bgp))
+		offer(dest);
 }
 
 /* It holds no pointer into bgpd, which may delete anything between slices. */
@@ -196,7 +132,4 @@ void offers_resync(void)
 void offers_stop(void)
 {
 	event_cancel(&walk.next_slice);
-	pic_free(selected.dests);
-	selected.dests = NULL;
-	selected.room = 0;
 }

@@ -8,8 +8,7 @@
 
 #include "compat/bgpd_api.h"
 
-/* Follows the selections of every instance from now on, and makes up for those missed. */
-void offers_watch(void);
+void offers_after_selection(struct bgp_dest *dest);
 /* Offers the backups of every prefix again, in slices. */
 void offers_resync(void);
 void offers_stop(void);

@@ -17,6 +17,49 @@ bool path_is_plain(const struct bgp_path_info *path)
 	       !path->attr->rmap_table_id;
 }
 
+bool path_is_selectable(const struct bgp_path_info *path)
+{
+	return !BGP_PATH_HOLDDOWN(path) &&
+	       (path->peer == path->peer->bgp->peer_self || compat_is_established(path->peer) ||
+		CHECK_FLAG(path->peer->sflags, PEER_STATUS_NSF_WAIT));
+}
+
+struct bgp_path_info *path_selected(struct bgp_dest *dest)
+{
+	struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
+
+	while (path && !CHECK_FLAG(path->flags, BGP_PATH_SELECTED))
+		path = path->next;
+	return path;
+}
+
+bool paths_have_one_nexthop(const struct bgp_path_info *a, const struct bgp_path_info *b)
+{
+	struct channel_path left = path_describe(a), right = path_describe(b);
+
+	return left.vrf == right.vrf &&
+	       !memcmp(&left.nexthop, &right.nexthop, sizeof(left.nexthop));
+}
+
+/* A reflector only relays a path: it fails with the router that it came from. */
+static bool have_one_source(const struct bgp_path_info *a, const struct bgp_path_info *b)
+{
+	return a->peer == b->peer &&
+	       (a->peer->sort == BGP_PEER_EBGP ||
+		a->attr->originator_id.s_addr == b->attr->originator_id.s_addr);
+}
+
+bool paths_share_fate(const struct bgp_path_info *a, const struct bgp_path_info *b)
+{
+	return have_one_source(path_origin(a), path_origin(b)) || paths_have_one_nexthop(a, b);
+}
+
+bool paths_are_from_one_as(const struct bgp_path_info *a, const struct bgp_path_info *b)
+{
+	return aspath_cmp_left(a->attr->aspath, b->attr->aspath) ||
+	       aspath_cmp_left_confed(a->attr->aspath, b->attr->aspath);
+}
+
 static const struct in6_addr *ipv6_nexthop_of(const struct bgp_path_info *path)
 {
 	const union sockunion *remote = compat_remote_address(path->peer);

@@ -15,5 +15,13 @@ struct channel_path path_describe(const struct bgp_path_info *path);
 const struct bgp_path_info *path_origin(const struct bgp_path_info *path);
 /* Whether a peer sent it, for its VRF's own table, and not by EVPN. */
 bool path_is_plain(const struct bgp_path_info *path);
+bool path_is_selectable(const struct bgp_path_info *path);
+/* The best path, or NULL. */
+struct bgp_path_info *path_selected(struct bgp_dest *dest);
+
+bool paths_have_one_nexthop(const struct bgp_path_info *a, const struct bgp_path_info *b);
+/* Whether they have one next hop, or came from one router. */
+bool paths_share_fate(const struct bgp_path_info *a, const struct bgp_path_info *b);
+bool paths_are_from_one_as(const struct bgp_path_info *a, const struct bgp_path_info *b);
 
 #endif

@@ -4,7 +4,7 @@
 #include "path.h"
 #include "pic_hash.h"
 #include "pic_memory.h"
-#include "sender.h"
+#include "common/sender.h"
 
 /* A peer that sends more next hops than this gets no say for the rest. */
 #define MAX_SUPPLIES 262144

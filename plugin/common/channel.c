@@ -70,12 +70,18 @@ static const char *check(const struct channel_record *record)
 	}
 	switch (record->type) {
 	case CHANNEL_BACKUPS:
+	case CHANNEL_UNREACHABLE:
+	case CHANNEL_DOUBTED:
+	case CHANNEL_UNANNOUNCED:
+	case CHANNEL_REACHABLE:
 		return is_canonical(&record->prefix) ? NULL : "an invalid prefix";
 	case CHANNEL_NEXTHOP_DOWN:
 	case CHANNEL_NEXTHOP_UP:
 		return record->count == 1 ? NULL : "a wrong number of next hops";
 	case CHANNEL_TWIN:
 		return record->count == 2 ? NULL : "a wrong number of next hops";
+	case CHANNEL_HELLO:
+		return record->primaries <= CHANNEL_OSPFD ? NULL : "an unknown role";
 	case CHANNEL_SYNC_BEGIN:
 	case CHANNEL_SYNC_END:
 	case CHANNEL_HEARTBEAT:

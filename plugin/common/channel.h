@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The format of the channel from bgpd's module to zebra's: datagrams on a Unix
+ * The format of the channel between zebra's module and the others: datagrams on a Unix
  * socket, each a header and then records in the host's byte order. No state,
  * no I/O and no FRR. The reader trusts nothing in a datagram.
  */
@@ -35,6 +35,24 @@ enum channel_type {
 	CHANNEL_HEARTBEAT,
 	/* Two next hops: a link-local one, and the global address that came with it. */
 	CHANNEL_TWIN,
+	/* A connection's first record, with an enum channel_role for "primaries". */
+	CHANNEL_HELLO,
+	/*
+	 * All border routers announce the prefix as unreachable; only some do; none does any
+	 * more, which is no news of its return. From ospfd to zebra, and on to bgpd.
+	 */
+	CHANNEL_UNREACHABLE,
+	CHANNEL_DOUBTED,
+	CHANNEL_UNANNOUNCED,
+	/* From zebra: the prefix is back. From bgpd: no path has a next hop in it any more. */
+	CHANNEL_REACHABLE,
+};
+
+enum channel_role {
+	/* A daemon's second connection, for batches. */
+	CHANNEL_BULK,
+	CHANNEL_BGPD,
+	CHANNEL_OSPFD,
 };
 
 struct channel_nexthop {

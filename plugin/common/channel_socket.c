@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <sys/socket.h>
 #include <unistd.h>
+#include <errno.h>
 
 #include "channel.h"
 
@@ -19,6 +20,26 @@ bool channel_address(const struct sockaddr_un *api, struct sockaddr_un *address)
 int channel_socket(void)
 {
 	return socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+}
+
+bool channel_send(int fd, const struct channel_record *record)
+{
+	struct channel_datagram datagram;
+
+	datagram.size = 0;
+	channel_put(&datagram, record);
+	return send(fd, datagram.bytes, datagram.size, MSG_NOSIGNAL) >= 0;
+}
+
+const char *channel_receive(int fd, channel_handler *handler, void *arg)
+{
+	/* One byte more shows a datagram to be too long. */
+	uint8_t bytes[CHANNEL_DATAGRAM_SIZE + 1];
+	ssize_t size = recv(fd, bytes, sizeof(bytes), 0);
+
+	if (size > 0)
+		return channel_parse(bytes, size, handler, arg);
+	return size < 0 && (errno == EAGAIN || errno == EINTR) ? NULL : "";
 }
 
 bool channel_peer_is_trusted(int fd)

@@ -34,6 +34,11 @@ const char *get_text(json_object *object, const char *key);
 unsigned int get_number(json_object *object, const char *key);
 bool get_flag(json_object *object, const char *key);
 
+static inline bool is_negated(struct cmd_token **argv)
+{
+	return strmatch(argv[0]->text, "no");
+}
+
 /* The argument that follows a keyword of a command, or NULL. */
 const char *argument_after(int argc, struct cmd_token **argv, const char *keyword);
 /* Prints a report, as JSON if the command asks for it, and frees it. */

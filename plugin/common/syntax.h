@@ -75,6 +75,37 @@
 #define HELP_pic_max_depth \
 	NO_STR PIC_HELP "Flatten the chain that eBPF walks\nLevels of pathlists\n"
 
+#define SYNTAX_pic_resolve_host_only "[no] pic resolve host-only"
+#define HELP_pic_resolve_host_only \
+	NO_STR PIC_HELP \
+		"Resolution of next hops\nOne that loses its host route is dead, whatever covers it\n"
+#define SYNTAX_clear_pic_unreachable "clear pic unreachable" IN_VRF
+#define HELP_clear_pic_unreachable \
+	CLEAR_STR PIC_HELP "Use the next hops that are held to be unreachable again\n" IN_VRF_HELP
+
+#define UNREACHABLE_HELP NO_STR PIC_HELP "OSPF's announcements of unreachable prefixes\n"
+#define SYNTAX_pic_unreachable_announce "[no] pic unreachable announce"
+#define HELP_pic_unreachable_announce \
+	UNREACHABLE_HELP "Announce those that are lost inside our area ranges\n"
+#define SYNTAX_pic_unreachable_receive "[no] pic unreachable receive"
+#define HELP_pic_unreachable_receive UNREACHABLE_HELP "Take the next hops in them for dead\n"
+#define SYNTAX_pic_unreachable_lifetime "[no] pic unreachable lifetime ![(1-1800)]"
+#define HELP_pic_unreachable_lifetime UNREACHABLE_HELP "How long an announcement lasts\nSeconds\n"
+#define SYNTAX_pic_unreachable_threshold "[no] pic unreachable threshold ![(1-1024)]"
+#define HELP_pic_unreachable_threshold \
+	UNREACHABLE_HELP "Announce only while a range has lost fewer than this\nPrefixes\n"
+#define SYNTAX_pic_unreachable_prefix_list "[no] pic unreachable prefix-list ![PREFIXLIST_NAME]"
+#define HELP_pic_unreachable_prefix_list \
+	UNREACHABLE_HELP "Follow the prefixes that a list permits, not all host routes\nIts name\n"
+
+#define SYNTAX_bgp_advertise_best_external "[no] bgp advertise-best-external"
+#define HELP_bgp_advertise_best_external \
+	NO_STR BGP_STR "Send internal peers the best external path while the best is internal\n"
+#define SYNTAX_neighbor_advertise_diverse_path \
+	"[no] neighbor <A.B.C.D|X:X::X:X|WORD> advertise diverse-path backup"
+#define HELP_neighbor_advertise_diverse_path \
+	NO_STR NEIGHBOR_STR NEIGHBOR_ADDR_STR2 \
+		"What it is sent\nAnother path than the best\nThe second best\n"
 #define SYNTAX_show_pic_backup "show pic backup" ANY_PREFIX AS_REPORT
 #define HELP_show_pic_backup \
 	SHOW_PIC_HELP \
@@ -105,11 +136,21 @@
 	EACH(CONFIG_NODE, pic_ebpf_interface) \
 	EACH(CONFIG_NODE, pic_ebpf_memory) \
 	EACH(CONFIG_NODE, pic_max_depth) \
+	EACH(ENABLE_NODE, clear_pic_unreachable) \
+	EACH(CONFIG_NODE, pic_resolve_host_only) \
 	EACH(CONFIG_NODE, pic_disable)
 
 #define BGPD_COMMANDS(EACH) \
 	EACH(VIEW_NODE, show_pic_backup) \
+	EACH(BGP_NODE, bgp_advertise_best_external) \
+	EACH(BGP_NODE, neighbor_advertise_diverse_path) \
 	EACH(BGP_NODE, bgp_additional_paths_install)
+#define OSPFD_COMMANDS(EACH) \
+	EACH(CONFIG_NODE, pic_unreachable_announce) \
+	EACH(CONFIG_NODE, pic_unreachable_receive) \
+	EACH(CONFIG_NODE, pic_unreachable_lifetime) \
+	EACH(CONFIG_NODE, pic_unreachable_threshold) \
+	EACH(CONFIG_NODE, pic_unreachable_prefix_list)
 
 /* For the daemons. */
 #define PIC_COMMAND(name) DEFUN(name, name##_cmd, SYNTAX_##name, HELP_##name)

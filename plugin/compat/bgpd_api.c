@@ -48,17 +48,23 @@ struct bgp *compat_nexthop_instance(const struct bgp_path_info *path)
 	return path->extra && path->extra->vrfleak ? path->extra->vrfleak->bgp_orig : NULL;
 }
 
-bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
-		      struct bgp_path_info *old, bool *are_equal)
+struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
+			      struct bgp_path_info *old)
 {
 	char prefix[PREFIX2STR_BUFFER] = "";
 	enum bgp_path_selection_reason reason;
-	int equal,
-		wins = bgp_path_info_cmp(bgp, new, old, &equal, &bgp->maxpaths[afi][SAFI_UNICAST],
-					 false, prefix, afi, SAFI_UNICAST, &reason);
+	int equal, wins = bgp_path_info_cmp(table->bgp, new, old, &equal,
+					    &table->bgp->maxpaths[table->afi][table->safi], false,
+					    prefix, table->afi, table->safi, &reason);
 
-	*are_equal = equal;
-	return wins;
+	return (struct verdict){wins, equal, reason < bgp_path_selection_med};
+}
+
+void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
+		     struct bgp_path_info *path)
+{
+	subgroup_process_announce_selected(subgroup, path, dest, SUBGRP_AFI(subgroup),
+					   SUBGRP_SAFI(subgroup), 0);
 }
 
 /* The work is the meta queue, of which bgpd takes one destination at a time. */
@@ -148,8 +154,8 @@ static bool wins_tie(const struct bgp_path_info *new, const struct bgp_path_info
  * This bgpd exports its comparison only in a form that breaks no tie between
  * multipaths, and that acts as if "equal-cluster-length" were configured.
  */
-bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
-		      struct bgp_path_info *old, bool *are_equal)
+struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
+			      struct bgp_path_info *old)
 {
 	struct bgp_path_info paths[] = {*new, *old};
 	struct attr attrs[] = {*new->attr, *old->attr};
@@ -158,16 +164,22 @@ bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
 	int order;
 
 	for (unsigned int i = 0; i < array_size(paths); i++) {
-		if (!bgp->maxpaths[afi][SAFI_UNICAST].same_clusterlen)
+		if (!table->bgp->maxpaths[table->afi][table->safi].same_clusterlen)
 			UNSET_FLAG(attrs[i].flag, ATTR_FLAG_BIT(BGP_ATTR_CLUSTER_LIST));
 		paths[i].attr = &attrs[i];
 	}
-	order = bgp_path_info_cmp_compatible(bgp, &paths[0], &paths[1], prefix, afi, SAFI_UNICAST,
-					     &reason);
-	*are_equal = order == 0;
-	if (order == 0 || reason == bgp_path_selection_neighbor_ip)
-		return wins_tie(new, old);
-	return order < 0;
+	order = bgp_path_info_cmp_compatible(table->bgp, &paths[0], &paths[1], prefix, table->afi,
+					     table->safi, &reason);
+	return (struct verdict){order == 0 || reason == bgp_path_selection_neighbor_ip
+					? wins_tie(new, old)
+					: order < 0,
+				order == 0, reason < bgp_path_selection_med};
+}
+
+void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
+		     struct bgp_path_info *path)
+{
+	subgroup_process_announce_selected(subgroup, path, dest, 0);
 }
 
 /* How an item of bgpd's work queue begins; bgp_route.c keeps the type to itself. */

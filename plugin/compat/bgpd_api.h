@@ -19,8 +19,20 @@
 #include "bgpd/bgp_mpath.h"
 #include "bgpd/bgp_mplsvpn.h"
 #include "bgpd/bgp_nexthop.h"
+#include "bgpd/bgp_nht.h"
+#include "bgpd/bgp_packet.h"
 #include "bgpd/bgp_route.h"
 #include "bgpd/bgp_table.h"
+#include "bgpd/bgp_updgrp.h"
+
+/* What has a session's buffers and timers. */
+#if PIC_FRR_VERSION >= 901
+#define compat_connection(peer) ((peer)->connection)
+#define compat_peer_of_connection(arg) (((struct peer_connection *)(arg))->peer)
+#else
+#define compat_connection(peer) (peer)
+#define compat_peer_of_connection(arg) ((struct peer *)(arg))
+#endif
 
 bool compat_is_established(const struct peer *peer);
 const union sockunion *compat_remote_address(const struct peer *peer);
@@ -32,9 +44,19 @@ struct in6_addr compat_sid(const struct bgp_path_info *path);
 /* The instance in whose VRF an imported path's next hop is; else NULL. */
 struct bgp *compat_nexthop_instance(const struct bgp_path_info *path);
 
-/* bgpd's own comparison: whether "new" wins, and whether the two are multipath. */
-bool compat_path_wins(struct bgp *bgp, afi_t afi, struct bgp_path_info *new,
-		      struct bgp_path_info *old, bool *are_equal);
+struct verdict {
+	bool wins;
+	bool is_multipath;
+	/* A step before the comparison of MEDs decided it. */
+	bool is_before_med;
+};
+
+/* bgpd's own comparison of two paths of a table, for the first. */
+struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
+			      struct bgp_path_info *old);
+/* Offers a subgroup without Add-Path a path, as bgpd offers it the best. */
+void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
+		     struct bgp_path_info *path);
 
 /* Calls a function for the destinations that bgpd will select for, given this work. */
 void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest));

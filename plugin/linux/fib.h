@@ -123,6 +123,8 @@ void fib_flush(struct fib *fib);
 void fib_route_forget(struct fib *fib, struct fib_route *route);
 /* The kernel has removed the route along with its group or its source address. */
 bool fib_route_is_lost(const struct fib_route *route);
+/* Whether a leaf has a path that its route could be written with now. */
+bool fib_has_path(struct fib *fib, const struct pic_leaf *leaf);
 /* Whether it was written for the paths and labels that the leaf has now. */
 bool fib_route_follows(const struct fib_route *route, const struct pic_leaf *leaf);
 const struct fib_attrs *fib_route_attrs(const struct fib_route *route);

@@ -7,6 +7,7 @@
 
 #include "group.h"
 #include "pic_memory.h"
+#include "layout.h"
 
 /* Millions of routes have a handful of different attributes between them. */
 struct shared_attrs {
@@ -114,6 +115,13 @@ void fib_flush(struct fib *fib)
 bool fib_route_is_lost(const struct fib_route *route)
 {
 	return route->group && (!route->group->object.id || route->attrs->lost);
+}
+
+bool fib_has_path(struct fib *fib, const struct pic_leaf *leaf)
+{
+	struct routing routing = routing_of(leaf);
+
+	return layout_has_path(fib, &routing, leaf->node.prefix.addr.family);
 }
 
 bool fib_route_follows(const struct fib_route *route, const struct pic_leaf *leaf)

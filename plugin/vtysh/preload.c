@@ -21,6 +21,7 @@
 	}
 #define INSTALL_FOR_ZEBRA(node, command) INSTALL(node, command, VTYSH_ZEBRA)
 #define INSTALL_FOR_BGPD(node, command) INSTALL(node, command, VTYSH_BGPD)
+#define INSTALL_FOR_OSPFD(node, command) INSTALL(node, command, VTYSH_OSPFD)
 
 /* The wrapper put us first. A pager or a shell must not inherit us. */
 static void leave_environment(void)
@@ -55,4 +56,5 @@ __attribute__((visibility("default"))) void vty_init_vtysh(void)
 	}
 	ZEBRA_COMMANDS(INSTALL_FOR_ZEBRA)
 	BGPD_COMMANDS(INSTALL_FOR_BGPD)
+	OSPFD_COMMANDS(INSTALL_FOR_OSPFD)
 }

@@ -12,6 +12,16 @@
 /* "leaf" is a path below "settings". On a refusal the operator is told why. */
 bool model_accepts(struct vty *vty, const char *leaf, const char *value);
 
+/* Sets *number only if the model accepts it. */
+static inline bool model_read_number(struct vty *vty, const char *leaf, const char *text,
+				     unsigned int *number)
+{
+	if (!model_accepts(vty, leaf, text))
+		return false;
+	*number = strtoul(text, NULL, 10);
+	return true;
+}
+
 static inline bool model_accepts_flag(struct vty *vty, const char *leaf, bool value)
 {
 	return model_accepts(vty, leaf, value ? "true" : "false");

@@ -9,6 +9,7 @@
 #include "text.h"
 #include "yang/model.h"
 #include "datapath.h"
+#include "unreachable.h"
 
 /* The printer of the command in hand. */
 static text_fn *print_vrf;
@@ -32,9 +33,9 @@ static uint32_t find_interface(const struct domain *domain, const char *name)
 	const struct mirrored_vrf *vrf;
 	uint32_t ifindex = 0;
 
-	FOR_EACH_VRF(vrf)
-	if (name && !ifindex && vrf->domain == domain)
-		ifindex = ifname2ifindex(name, vrf->id);
+	FOR_EACH_VRF (vrf)
+		if (name && !ifindex && vrf->domain == domain)
+			ifindex = ifname2ifindex(name, vrf->id);
 	return ifindex;
 }
 
@@ -57,8 +58,7 @@ static int answer(struct vty *vty, int argc, struct cmd_token **argv, const stru
 	mirror_refresh();
 	if (!name)
 		name = VRF_DEFAULT_NAME;
-	FOR_EACH_VRF(subject.vrf)
-	{
+	FOR_EACH_VRF (subject.vrf) {
 		struct domain *domain = subject.vrf->domain;
 		bool is_in_all = is_about_routes(fill) || subject.vrf->id == domain->vrf;
 		json_object *vrf;
@@ -184,9 +184,21 @@ PIC_COMMAND(clear_pic_events)
 	return answer(vty, argc, argv, NULL, clear_events, print_nothing);
 }
 
-static bool is_negated(struct cmd_token **argv)
+static void forget_unreachable(void *domain)
 {
-	return strmatch(argv[0]->text, "no");
+	unreachable_clear(domain, false);
+	domain_settle(domain);
+}
+
+static void clear_unreachable(struct domain *domain, const struct subject *subject,
+			      json_object *report)
+{
+	owner_call(forget_unreachable, domain);
+}
+
+PIC_COMMAND(clear_pic_unreachable)
+{
+	return answer(vty, argc, argv, NULL, clear_unreachable, print_nothing);
 }
 
 PIC_COMMAND(debug_zebra_pic)
@@ -237,18 +249,15 @@ PIC_COMMAND(pic_ebpf_interface)
 	return CMD_WARNING_CONFIG_FAILED;
 }
 
-/* The "no" form leaves the value as it is. */
-static bool read_number(struct vty *vty, int argc, struct cmd_token **argv, const char *leaf,
-			unsigned int *value)
+PIC_COMMAND(pic_resolve_host_only)
 {
-	const char *text = argv[argc - 1]->arg;
+	struct settings wanted = settings;
 
-	if (is_negated(argv))
-		return true;
-	if (!model_accepts(vty, leaf, text))
-		return false;
-	*value = strtoul(text, NULL, 10);
-	return true;
+	wanted.host_only = !is_negated(argv);
+	if (!model_accepts_flag(vty, "host-only", wanted.host_only))
+		return CMD_WARNING_CONFIG_FAILED;
+	settings_change(&wanted);
+	return CMD_SUCCESS;
 }
 
 PIC_COMMAND(pic_ebpf_memory)
@@ -256,7 +265,8 @@ PIC_COMMAND(pic_ebpf_memory)
 	struct settings wanted = settings;
 
 	wanted.ebpf_megabytes = DEFAULT_EBPF_MEGABYTES;
-	if (!read_number(vty, argc, argv, "ebpf-memory", &wanted.ebpf_megabytes))
+	if (!is_negated(argv) &&
+	    !model_read_number(vty, "ebpf-memory", argv[argc - 1]->arg, &wanted.ebpf_megabytes))
 		return CMD_WARNING_CONFIG_FAILED;
 	return change_datapath(vty, &wanted);
 }
@@ -266,7 +276,8 @@ PIC_COMMAND(pic_max_depth)
 	struct settings wanted = settings;
 
 	wanted.max_depth = PIC_MAX_DEPTH;
-	if (!read_number(vty, argc, argv, "max-depth", &wanted.max_depth))
+	if (!is_negated(argv) &&
+	    !model_read_number(vty, "max-depth", argv[argc - 1]->arg, &wanted.max_depth))
 		return CMD_WARNING_CONFIG_FAILED;
 	return change_datapath(vty, &wanted);
 }
@@ -277,6 +288,8 @@ static int write_config(struct vty *vty)
 		vty_out(vty, "debug zebra pic\n");
 	if (settings.disabled)
 		vty_out(vty, "pic disable\n");
+	if (settings.host_only)
+		vty_out(vty, "pic resolve host-only\n");
 	if (settings.max_depth != PIC_MAX_DEPTH)
 		vty_out(vty, "pic max-depth %u\n", settings.max_depth);
 	if (settings.ebpf_megabytes != DEFAULT_EBPF_MEGABYTES)

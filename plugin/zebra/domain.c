@@ -15,6 +15,7 @@
 #include "sweep.h"
 #include "trigger.h"
 #include "ebpf/ebpf.h"
+#include "unreachable.h"
 
 /*
  * Maintenance replaces groups, which can take the kernel long. It waits so that
@@ -196,6 +197,7 @@ void domain_free(struct domain *domain, bool retain)
 	TAILQ_REMOVE(&domains, domain, entry);
 	task_cancel(&domain->kernel_news);
 	task_cancel(&domain->maintenance);
+	unreachable_clear(domain, false);
 	if (domain->fib) {
 		routes_free(domain);
 		label_leaves_free(domain, retain);

@@ -9,15 +9,18 @@
 #include "rewrite.h"
 #include "trigger.h"
 #include "twin.h"
+#include "unreachable.h"
 
-/* bgpd has two, so that news of a failure never waits behind backups. */
-#define MAX_CONNECTIONS 4
+/* Each daemon has two, so that news of a failure never waits behind backups. */
+#define MAX_CONNECTIONS 32
 #define ACCEPT_RETRY_MSEC 1000
 
 struct connection {
 	bool is_open;
 	int fd;
 	struct task task;
+	enum channel_role role;
+	bool has_offered;
 };
 
 static struct sockaddr_un address;
@@ -28,9 +31,18 @@ static uint64_t datagrams;
 bool listener_is_connected(void)
 {
 	for (unsigned int i = 0; i < MAX_CONNECTIONS; i++)
-		if (connections[i].is_open)
+		if (connections[i].is_open && connections[i].role == CHANNEL_BGPD)
 			return true;
 	return false;
+}
+
+/* A bgpd that cannot keep up is made to connect again, and is then told everything. */
+void listener_tell_bgpd(const struct channel_record *record)
+{
+	for (unsigned int i = 0; i < MAX_CONNECTIONS; i++)
+		if (connections[i].is_open && connections[i].role == CHANNEL_BGPD &&
+		    !channel_send(connections[i].fd, record))
+			shutdown(connections[i].fd, SHUT_RDWR);
 }
 
 uint64_t listener_datagrams(void)
@@ -54,20 +66,37 @@ static void take_nexthop(const struct mirrored_vrf *vrf, const struct channel_ne
 	trigger_set(vrf->domain, &fault, down);
 }
 
+static void take_vrf_record(const struct mirrored_vrf *vrf, const struct channel_record *record)
+{
+	if (record->type == CHANNEL_BACKUPS)
+		backups_offer(vrf, record);
+	else if (record->type == CHANNEL_TWIN)
+		twin_learn(vrf, &record->paths[0].nexthop, &record->paths[1].nexthop.addr);
+	else if (record->type == CHANNEL_NEXTHOP_DOWN || record->type == CHANNEL_NEXTHOP_UP)
+		take_nexthop(vrf, &record->paths[0].nexthop, record->type == CHANNEL_NEXTHOP_DOWN);
+	else if (record->type >= CHANNEL_UNREACHABLE)
+		unreachable_take(vrf, record);
+}
+
 static void take_record(const struct channel_record *record, void *arg)
 {
 	const struct mirrored_vrf *vrf = vrfs_find_served(record->vrf);
+	struct connection *connection = arg;
 
-	if (record->type == CHANNEL_SYNC_BEGIN)
+	if (record->type == CHANNEL_HELLO) {
+		connection->role = record->primaries;
+		if (connection->role == CHANNEL_BGPD)
+			unreachable_tell_bgpd_all();
+	} else if (record->type == CHANNEL_SYNC_BEGIN) {
 		backups_begin_sync();
-	else if (record->type == CHANNEL_SYNC_END)
+	} else if (record->type == CHANNEL_SYNC_END) {
 		backups_end_sync();
-	else if (vrf && record->type == CHANNEL_BACKUPS)
-		backups_offer(vrf, record);
-	else if (vrf && record->type == CHANNEL_TWIN)
-		twin_learn(vrf, &record->paths[0].nexthop, &record->paths[1].nexthop.addr);
-	else if (vrf && record->type != CHANNEL_HEARTBEAT)
-		take_nexthop(vrf, &record->paths[0].nexthop, record->type == CHANNEL_NEXTHOP_DOWN);
+	} else if (vrf) {
+		take_vrf_record(vrf, record);
+	}
+	/* What a bgpd that has ended had queued must not outlive it. */
+	if (record->type == CHANNEL_BACKUPS || record->type == CHANNEL_SYNC_BEGIN)
+		connection->has_offered = true;
 }
 
 static void shut(struct connection *connection)
@@ -95,22 +124,21 @@ static void forget_bgpd(void)
 static void read_datagram(void *arg)
 {
 	struct connection *connection = arg;
-	/* One byte more shows a datagram to be too long. */
-	uint8_t bytes[CHANNEL_DATAGRAM_SIZE + 1];
-	ssize_t size = recv(connection->fd, bytes, sizeof(bytes), 0);
-	bool stays = size > 0 || (size < 0 && (errno == EAGAIN || errno == EINTR));
-	const char *error = size > 0 ? channel_parse(bytes, size, take_record, NULL) : NULL;
+	const char *error = channel_receive(connection->fd, take_record, connection);
 	struct domain *domain;
 
 	rewrite_flush();
-	datagrams += size > 0;
-	if (error)
+	datagrams += connection->role == CHANNEL_BGPD || connection->has_offered;
+	if (error && *error)
 		zlog_err("PIC: closing a connection to %s that sent %s", address.sun_path, error);
-	if (stays && !error) {
+	if (!error) {
 		task_when_readable(&connection->task, connection->fd);
 	} else {
 		shut(connection);
-		if (!listener_is_connected())
+		if (connection->role == CHANNEL_OSPFD)
+			unreachable_lose_announcer();
+		else if ((connection->role == CHANNEL_BGPD || connection->has_offered) &&
+			 !listener_is_connected())
 			forget_bgpd();
 	}
 	FOR_EACH_DOMAIN (domain)
@@ -137,7 +165,8 @@ static void accept_connection(void *arg)
 		close(fd);
 		return;
 	}
-	*unused = (struct connection){true, fd, {.function = read_datagram, .arg = unused}};
+	*unused = (struct connection){
+		.is_open = true, .fd = fd, .task = {.function = read_datagram, .arg = unused}};
 	task_when_readable(&unused->task, fd);
 }
 
@@ -159,7 +188,7 @@ void listener_start(const struct sockaddr_un *api)
 			close(fd);
 		return;
 	}
-	server = (struct connection){true, fd, {.function = accept_connection}};
+	server = (struct connection){.is_open = true, .fd = fd, .task.function = accept_connection};
 	task_when_readable(&server.task, fd);
 }
 

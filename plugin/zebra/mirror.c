@@ -110,9 +110,9 @@ void mirror_refresh(void)
 	if (zebra_router_in_shutdown())
 		return;
 	mirror_settings();
-	TAILQ_FOREACH_SAFE(mirrored, &mirrored_vrfs, entry, next)
-	if (is_gone(mirrored))
-		remove_vrf(mirrored);
+	TAILQ_FOREACH_SAFE (mirrored, &mirrored_vrfs, entry, next)
+		if (is_gone(mirrored))
+			remove_vrf(mirrored);
 	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id)
 		mirror_vrf(vrf->info);
 }

@@ -10,6 +10,7 @@
 #include "settings.h"
 #include "sweep.h"
 #include "vrfs.h"
+#include "unreachable.h"
 
 static void count_route(struct place place, uint8_t family, enum reason reason, int more)
 {
@@ -80,6 +81,10 @@ static void set_pathlist(struct place place, struct pic_pathlist *pathlist,
 	uint64_t backwalks = domain->chain->backwalks;
 	char text[PIC_PREFIX_STRLEN];
 
+	if (old && !pathlist)
+		unreachable_route_goes(place);
+	else if (pathlist && !old)
+		unreachable_route_comes(place);
 	if (!pic_leaf_set(domain->chain, place.table, place.leaf, pathlist, outlabels))
 		return;
 	if (domain->chain->backwalks != backwalks) {

@@ -41,6 +41,11 @@ static inline struct route *route_of(struct pic_leaf *leaf)
 	return pic_leaf_data(leaf);
 }
 
+static inline const struct pic_leaf *leaf_of(const struct route *route)
+{
+	return (const struct pic_leaf *)route - 1;
+}
+
 /* Makes the leaf say what the context does. Writes nothing to the kernel. */
 void route_update(struct place place, const struct zebra_dplane_ctx *ctx, struct fib_attrs *attrs);
 /* zebra has no such route any more. The leaf may be freed. */

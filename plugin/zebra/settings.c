@@ -4,6 +4,7 @@
 #include "domain.h"
 #include "sweep.h"
 #include "datapath.h"
+#include "unreachable.h"
 
 struct settings settings = {.max_depth = PIC_MAX_DEPTH, .ebpf_megabytes = DEFAULT_EBPF_MEGABYTES};
 
@@ -13,6 +14,11 @@ static void change(void *wanted)
 	struct domain *domain;
 
 	settings = *(struct settings *)wanted;
+	FOR_EACH_DOMAIN (domain) {
+		if (!settings.host_only)
+			unreachable_clear(domain, true);
+		domain_settle(domain);
+	}
 	if (allowed == settings_allow_routes())
 		return;
 	zlog_notice("PIC: %s",

@@ -15,6 +15,7 @@ struct settings {
 	unsigned int max_depth;
 	unsigned int ebpf_megabytes;
 	bool disabled;
+	bool host_only;
 	/* "no zebra nexthop kernel enable" or "zebra nexthop proto only". */
 	bool objects_forbidden;
 	bool debug;

@@ -153,7 +153,7 @@ static bool must_ask(struct place place)
 			return true;
 		/* Asked without a path, zebra would give the route up for good. */
 		return (asks & ASK_RETRIED) && fib_route_is_lost(&route->fib) &&
-		       place.leaf->pathlist->flat_count;
+		       fib_has_path(place.domain->fib, place.leaf);
 	case REASON_UNSHARED:
 		return !settings_allow_routes();
 	case REASON_DISABLED:
@@ -164,7 +164,7 @@ static bool must_ask(struct place place)
 		return (asks & ASK_RETRIED) && routes_have_room(place.domain);
 	default:
 		return (asks & ASK_RETRIED) && route->reason >= REASON_FIRST_RETRIED &&
-		       place.leaf->pathlist->flat_count;
+		       fib_has_path(place.domain->fib, place.leaf);
 	}
 }
 

@@ -10,6 +10,7 @@
 #include "linux/inspect.h"
 #include "resend.h"
 #include "sweep.h"
+#include "pic_fault.h"
 
 /* More are only counted. */
 #define MAX_LISTED 1000
@@ -128,6 +129,15 @@ static bool forwards_as(const struct route *route, const struct route_entry *ent
 	return convert_agrees(&entry->nhe->nhg, active, count);
 }
 
+/* zebra resolves such a next hop through its cover, and is meant to be overruled. */
+static bool avoids_unreachable(const struct pic_pathlist *pathlist)
+{
+	for (unsigned int i = 0; i < pathlist->count; i++)
+		if (pathlist->paths[i].nexthop->faults & 1U << PIC_CAUSE_UNREACHABLE)
+			return true;
+	return false;
+}
+
 /* What is wrong with a route of the RIB, or NULL. */
 static const char *judge(const struct route *route, const struct route_entry *entry)
 {
@@ -139,7 +149,8 @@ static const char *judge(const struct route *route, const struct route_entry *en
 		return "leaf-missing";
 	if (route->reason != REASON_SYSTEM && !route->is_in_kernel)
 		return "kernel-route-missing";
-	if (route->reason == REASON_TAKEN && !forwards_as(route, entry))
+	if (route->reason == REASON_TAKEN && !forwards_as(route, entry) &&
+	    !avoids_unreachable(leaf_of(route)->pathlist))
 		return "paths-differ";
 	return NULL;
 }

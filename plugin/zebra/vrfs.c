@@ -40,9 +40,9 @@ void vrfs_free(struct domain *domain)
 	struct mirrored_vrf *vrf, *next;
 	struct pic_table *table;
 
-	TAILQ_FOREACH_SAFE(vrf, &mirrored_vrfs, entry, next)
-	if (vrf->domain == domain)
-		vrfs_remove(vrf);
+	TAILQ_FOREACH_SAFE (vrf, &mirrored_vrfs, entry, next)
+		if (vrf->domain == domain)
+			vrfs_remove(vrf);
 	TAILQ_FOREACH (table, &domain->chain->tables, entry)
 		pic_free(table->data);
 }

@@ -75,14 +75,14 @@ class Ring(Network):
             self.add(name)
         for a, b in METRICS:
             self.link(a, b)
-        self.link("source", "r1", "-global")
-        self.source.ip(f"route add 172.16.0.0/24 via {self.address('r1', 'source-global')}")
+        self.link("source", "r1", "-core")
+        self.source.ip(f"route add 172.16.0.0/24 via {self.address('r1', 'source-core')}")
         add_vrf(self, "r1", "red", 10, "source")
         for name in EGRESSES:
             self.link(name, "sink")
             self[name].ip(f"addr add {self.sid(name, 1)}/64 dev lo")
         for name in ROUTERS:
-            enable_mpls(self, name, *self._metrics(name), *["source-global"] * (name == "r1"))
+            enable_mpls(self, name, *self._metrics(name), *["source-core"] * (name == "r1"))
             is_ingress = name == "r1"
             config = self._igp(name) + self._bgp() * is_ingress
             self[name].start(DAEMONS[self.transport] + ["bgpd"] * is_ingress, config, pic=is_ingress)

@@ -11,7 +11,7 @@ from pic import build, model
 from pic.node import Node
 from pic.wait import SLOWNESS, until
 
-MODULES = {"zebra": "dplane_pic.so", "bgpd": "bgpd_pic.so"}
+MODULES = {"zebra": "dplane_pic.so", "bgpd": "bgpd_pic.so", "ospfd": "ospfd_pic.so"}
 FIRST_ID = 250_000_000
 QUIET_SECONDS = 0.5
 
@@ -180,7 +180,7 @@ class Router(Node):
 
     def shut_down(self) -> None:
         """A clean exit must leave nothing of ours behind."""
-        for daemon in MODULES.keys() & self.processes.keys():
+        for daemon in [daemon for daemon in reversed(MODULES) if daemon in self.processes]:
             status = self.stop(daemon)
             assert status == 0, f"{daemon} exited with {status}: {self.log(daemon)[-3000:]}"
             assert "showing active allocations in memory group Prefix" not in self.log(daemon)

@@ -25,11 +25,11 @@ class TwoPes(FedNetwork):
         bird = self.add_exit("ce")
         self.add("r2")
         self.link("r1", "r2")
-        self.link("source", "r1", "-global")
+        self.link("source", "r1", "-core")
         for router, other in (("r1", "r2"), ("r2", "r1")):
             self.link(router, "ce")
             add_vrf(self, router, "red", 10, "ce", *["source"] * (router == "r1"))
-            enable_mpls(self, router, other, *["source-global"] * (router == "r1"))
+            enable_mpls(self, router, other, *["source-core"] * (router == "r1"))
             bird.session(router, self.address("ce", router), 65001, self.address(router, "ce"), channel("ipv4"))
             self[router].start(["staticd", "bgpd"], self.config(router, other), pic=True)
 
@@ -66,7 +66,7 @@ class TestEgress:
         with TwoPes(blocks=[table.IPV4]) as network:
             network.announce(50, samples=4)
             for address in network.probed[::2]:
-                gateway = network.address("r1", "source-global")
+                gateway = network.address("r1", "source-core")
                 network.source.ip(f"route add {address} encap mpls {LABELS['r1']} via {gateway}")
             yield network
 

@@ -43,7 +43,7 @@ class TransportTests:
     def test_igp_backup_carries_igp_vpn_and_transit_traffic_before_spf(self, net):
         e1, igp = net["e1"], DAEMONS[self.transport][0]
         transit = net.address("e1", "sink")
-        net.source.ip(f"route replace {transit} encap mpls {net.label('r1', 'e1')} via {net.address('r1', 'source-global')}")
+        net.source.ip(f"route replace {transit} encap mpls {net.label('r1', 'e1')} via {net.address('r1', 'source-core')}")
         prefer_e1(net, SIZES[0])
         net.r1.configure(*self.protection)
         tunnel = ("e2", net.label("e2", "p2"), net.label("p2", "e1"))

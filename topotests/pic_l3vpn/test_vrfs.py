@@ -85,11 +85,11 @@ class TestVrfs:
 
     def test_evpn_type_5_is_passed_through_whole(self, net):
         """A second link to u3, in the default VRF, is the underlay."""
-        net.link("r1", "u3", "-global")
+        net.link("r1", "u3", "-core")
         add_vrf(net, "u3", "red", 10, "sink")
         net["u3"].ip(f"route add 10.1.0.0/24 via {net.address('sink', 'u3')} vrf red")
         for near, far in (("r1", "u3"), ("u3", "r1")):
-            local, remote = net.address(near, f"{far}-global"), net.address(far, f"{near}-global")
+            local, remote = net.address(near, f"{far}-core"), net.address(far, f"{near}-core")
             net[near].ip(
                 "link add br10 up master red type bridge",
                 f"link add vni10 up master br10 type vxlan id 10 local {local} dstport 4789 nolearning",

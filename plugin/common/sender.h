@@ -1,17 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * bgpd's end of the channel to zebra's module. It connects by itself, and idles
+ * A protocol's end of the channel to zebra's module. It connects by itself, and idles
  * while there is nobody to connect to. It never blocks. Main thread only.
  */
 #ifndef PIC_BGPD_SENDER_H
 #define PIC_BGPD_SENDER_H
 
-#include "compat/bgpd_api.h"
+#include "lib/zclient.h"
+
+#include "compat/frr.h"
 
 #include "common/channel.h"
 
-/* The function is called when zebra knows nothing, or has missed something. */
-void sender_start(void (*tell_everything)(void));
+/* "tell_everything" is called when zebra knows nothing, or has missed something. "take" may be
+ * NULL. */
+void sender_start(struct event_loop *loop, enum channel_role role, void (*tell_everything)(void),
+		  void (*take)(const struct channel_record *record));
 void sender_stop(void);
 bool sender_is_connected(void);
 

@@ -15,14 +15,17 @@ struct queued {
 	struct channel_datagram datagram;
 };
 
+static struct event_loop *loop;
+static enum channel_role role;
 static void (*resync)(void);
+static void (*take_record)(const struct channel_record *record);
 static int bulk_fd = -1, urgent_fd = -1;
 static STAILQ_HEAD(, queued) queue = STAILQ_HEAD_INITIALIZER(queue);
 /* The last of the queue, while it may still take records. */
 static struct queued *filling;
 static unsigned int queued_count;
 static bool has_overflowed;
-static struct event *beat_timer, *write_event;
+static struct event *beat_timer, *write_event, *read_event;
 
 bool sender_is_connected(void)
 {
@@ -48,6 +51,7 @@ static void drop_first(void)
 static void disconnect(void)
 {
 	event_cancel(&write_event);
+	event_cancel(&read_event);
 	if (bulk_fd >= 0)
 		close(bulk_fd);
 	if (urgent_fd >= 0)
@@ -64,15 +68,12 @@ static void lose_connection(void)
 	disconnect();
 }
 
-static bool transmit(int fd, const struct channel_datagram *datagram)
-{
-	return send(fd, datagram->bytes, datagram->size, MSG_NOSIGNAL) >= 0;
-}
-
 /* False if zebra takes no more now. */
 static bool write_first(void)
 {
-	if (transmit(bulk_fd, &STAILQ_FIRST(&queue)->datagram)) {
+	const struct channel_datagram *datagram = &STAILQ_FIRST(&queue)->datagram;
+
+	if (send(bulk_fd, datagram->bytes, datagram->size, MSG_NOSIGNAL) >= 0) {
 		drop_first();
 		return true;
 	}
@@ -86,7 +87,7 @@ static void write_queue(struct event *event)
 	while (!STAILQ_EMPTY(&queue) && write_first())
 		;
 	if (!STAILQ_EMPTY(&queue)) {
-		event_add_write(bm->master, write_queue, NULL, bulk_fd, &write_event);
+		event_add_write(loop, write_queue, NULL, bulk_fd, &write_event);
 	} else if (has_overflowed) {
 		has_overflowed = false;
 		resync();
@@ -112,17 +113,13 @@ void sender_queue(const struct channel_record *record)
 	STAILQ_INSERT_TAIL(&queue, filling, entry);
 	queued_count++;
 	channel_put(&filling->datagram, record);
-	event_add_write(bm->master, write_queue, NULL, bulk_fd, &write_event);
+	event_add_write(loop, write_queue, NULL, bulk_fd, &write_event);
 }
 
 /* Heartbeats can fill the socket of a stopped zebra. News that does not fit is only late. */
 void sender_send_urgent(const struct channel_record *record)
 {
-	struct channel_datagram datagram;
-
-	datagram.size = 0;
-	channel_put(&datagram, record);
-	if (!sender_is_connected() || transmit(urgent_fd, &datagram))
+	if (!sender_is_connected() || channel_send(urgent_fd, record))
 		return;
 	if (errno != EAGAIN && errno != EINTR)
 		lose_connection();
@@ -130,14 +127,32 @@ void sender_send_urgent(const struct channel_record *record)
 		sender_queue(record);
 }
 
-static int open_connection(void)
+static void take(const struct channel_record *record, void *arg)
+{
+	if (take_record)
+		take_record(record);
+}
+
+static void read_datagram(struct event *event)
+{
+	if (channel_receive(urgent_fd, take, NULL)) {
+		errno = ECONNRESET;
+		lose_connection();
+	} else if (sender_is_connected()) {
+		event_add_read(loop, read_datagram, NULL, urgent_fd, &read_event);
+	}
+}
+
+static int open_connection(enum channel_role own_role)
 {
 	struct sockaddr_un address;
 	int fd = channel_address((struct sockaddr_un *)&zclient_addr, &address) ? channel_socket()
 										: -1;
 
 	if (fd >= 0 && (connect(fd, (struct sockaddr *)&address, sizeof(address)) ||
-			!channel_peer_is_trusted(fd))) {
+			!channel_peer_is_trusted(fd) ||
+			!channel_send(fd, &(struct channel_record){.type = CHANNEL_HELLO,
+								   .primaries = own_role}))) {
 		close(fd);
 		return -1;
 	}
@@ -146,25 +161,31 @@ static int open_connection(void)
 
 static void beat(struct event *event)
 {
-	event_add_timer_msec(bm->master, beat, NULL, BEAT_MSEC, &beat_timer);
+	event_add_timer_msec(loop, beat, NULL, BEAT_MSEC, &beat_timer);
 	if (sender_is_connected()) {
 		sender_send_urgent(&(struct channel_record){.type = CHANNEL_HEARTBEAT});
 		return;
 	}
-	urgent_fd = open_connection();
-	bulk_fd = urgent_fd < 0 ? -1 : open_connection();
+	urgent_fd = open_connection(role);
+	bulk_fd = urgent_fd < 0 ? -1 : open_connection(CHANNEL_BULK);
 	if (!sender_is_connected()) {
 		disconnect();
 		return;
 	}
 	zlog_info("PIC: connected to zebra's module");
+	event_add_read(loop, read_datagram, NULL, urgent_fd, &read_event);
 	resync();
 }
 
-void sender_start(void (*tell_everything)(void))
+void sender_start(struct event_loop *main_loop, enum channel_role own_role,
+		  void (*tell_everything)(void),
+		  void (*take_news)(const struct channel_record *record))
 {
+	loop = main_loop;
+	role = own_role;
+	take_record = take_news;
 	resync = tell_everything;
-	event_add_timer_msec(bm->master, beat, NULL, 0, &beat_timer);
+	event_add_timer_msec(loop, beat, NULL, 0, &beat_timer);
 }
 
 void sender_stop(void)

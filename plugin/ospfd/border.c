@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "border.h"
+
+#include "pic_memory.h"
+#include "settings.h"
+#include "summary.h"
+
+/* A prefix that stays lost for this long is gone for good, and BGP has long converged. */
+#define MEMORY_MSEC 3600000
+/* Another's announcement may be of a failure that our own SPF is about to find. */
+#define ANSWER_DELAY_MSEC 20
+
+struct census {
+	unsigned int reachable;
+	unsigned int lost;
+	enum range_mode mode;
+};
+
+static bool is_of_interest(const struct prefix *prefix)
+{
+	if (!settings.prefix_list)
+		return prefix->prefixlen == IPV4_MAX_BITLEN;
+	return prefix_list_apply(prefix_list_lookup(AFI_IP, settings.prefix_list), prefix) ==
+	       PREFIX_PERMIT;
+}
+
+/* Whether a range of the area hides the prefix behind its own. */
+static bool find_range(struct ospf *ospf, struct in_addr area_id, const struct prefix *prefix,
+		       struct prefix *found)
+{
+	struct ospf_area *area = ospf_area_lookup_by_area_id(ospf, area_id);
+	struct route_node *node = area ? route_node_match(area->ranges, prefix) : NULL;
+	const struct ospf_area_range *range = node ? node->info : NULL;
+
+	if (!node)
+		return false;
+	*found = node->p;
+	route_unlock_node(node);
+	return settings.announces && IS_OSPF_ABR(ospf) && found->prefixlen < prefix->prefixlen &&
+	       is_of_interest(prefix) && CHECK_FLAG(range->flags, OSPF_AREA_RANGE_ADVERTISE) &&
+	       !CHECK_FLAG(range->flags, OSPF_AREA_RANGE_SUBSTITUTE);
+}
+
+static void find_reachable(struct instance *instance)
+{
+	for (struct route_node *node = route_top(instance->ospf->new_table); node;
+	     node = route_next(node)) {
+		const struct ospf_route *route = node->info;
+		struct watched *watched;
+		struct prefix range;
+
+		if (!route || route->type != OSPF_DESTINATION_NETWORK ||
+		    route->path_type != OSPF_PATH_INTRA_AREA ||
+		    !find_range(instance->ospf, route->u.std.area_id, &node->p, &range))
+			continue;
+		watched = instance_watch(instance, &node->p);
+		watched->is_component = true;
+		watched->reached = instance->round;
+		watched->area = route->u.std.area_id;
+		watched->cost = route->cost;
+		if (watched->lost_at)
+			watched->returned_at = now_msec();
+		watched->lost_at = 0;
+	}
+}
+
+static void add_asker(struct watched *watched, struct in_addr router)
+{
+	for (unsigned int i = 0; i < watched->asker_count; i++)
+		if (IPV4_ADDR_SAME(&watched->askers[i], &router))
+			return;
+	if (watched->asker_count < MAX_ASKERS)
+		watched->askers[watched->asker_count++] = router;
+	if (watched->asker_count == 1)
+		watched->asked_at = now_msec();
+}
+
+/* A router asks until it advertises the prefix itself: its announcement may merely expire. */
+static void find_askers(struct instance *instance, struct ospf_area *area)
+{
+	struct route_node *node;
+	struct ospf_lsa *lsa;
+
+	FOR_EACH_SUMMARY (area, node, lsa) {
+		struct prefix prefix = summary_prefix(lsa);
+		struct route_node *known =
+			IS_LSA_SELF(lsa) ? NULL : route_node_lookup(instance->prefixes, &prefix);
+		struct watched *watched = known ? known->info : NULL;
+
+		if (!known)
+			continue;
+		route_unlock_node(known);
+		if (summary_is_unreachable(lsa) && watched->reached == instance->round)
+			add_asker(watched, lsa->data->adv_router);
+		for (unsigned int i = 0; i < watched->asker_count && !summary_is_unreachable(lsa);
+		     i++)
+			if (IPV4_ADDR_SAME(&watched->askers[i], &lsa->data->adv_router))
+				watched->askers[i] = watched->askers[--watched->asker_count];
+	}
+}
+
+/* Whether a span that began at "since" is still running. If so, its end is due. */
+static bool is_within(struct instance *instance, int64_t since, int64_t msec)
+{
+	if (!since || since + msec <= now_msec())
+		return false;
+	if (!instance->due_at || since + msec < instance->due_at)
+		instance->due_at = since + msec;
+	return true;
+}
+
+static struct census *census_of(struct instance *instance, const struct prefix *range)
+{
+	struct route_node *node = route_node_get(instance->ranges, range);
+
+	if (node->info)
+		route_unlock_node(node);
+	else
+		node->info = pic_alloc(sizeof(struct census));
+	return node->info;
+}
+
+static void count(struct instance *instance, const struct prefix *prefix, struct watched *watched)
+{
+	if (watched->reached != instance->round && !watched->lost_at) {
+		watched->lost_at = now_msec();
+		watched->returned_at = 0;
+	}
+	if (watched->lost_at || !is_within(instance, watched->asked_at, MEMORY_MSEC))
+		watched->asker_count = watched->asked_at = 0;
+	if (!find_range(instance->ospf, watched->area, prefix, &watched->range) ||
+	    (watched->lost_at && !is_within(instance, watched->lost_at, MEMORY_MSEC))) {
+		*watched = (struct watched){
+			.heard = watched->heard, .news = watched->news, .told = watched->told};
+		return;
+	}
+	census_of(instance, &watched->range)->lost += watched->lost_at != 0;
+	census_of(instance, &watched->range)->reachable += !watched->lost_at;
+}
+
+static bool set_modes(struct instance *instance)
+{
+	bool has_changed = false;
+
+	for (struct route_node *node = route_top(instance->ranges); node; node = route_next(node)) {
+		struct census *census = node->info;
+		enum range_mode mode = RANGE_ANNOUNCE;
+
+		if (!census)
+			continue;
+		if (census->lost >= settings.threshold)
+			mode = census->reachable < settings.threshold ? RANGE_DETAIL
+								      : RANGE_MAX_METRIC;
+		if (mode != census->mode)
+			zlog_notice("PIC: range %pFX has lost %u prefixes and has %u left: %s",
+				    &node->p, census->lost, census->reachable,
+				    mode == RANGE_ANNOUNCE ? "advertising it as usual"
+				    : mode == RANGE_DETAIL ? "advertising those instead"
+							   : "advertising it at maximum metric");
+		has_changed |= mode != census->mode;
+		if (census->lost + census->reachable)
+			*census = (struct census){.mode = mode};
+		else
+			instance_unwatch(node);
+	}
+	return has_changed;
+}
+
+bool border_update(struct instance *instance)
+{
+	struct watched *watched;
+	struct route_node *node;
+	struct ospf_area *area;
+	struct listnode *item;
+
+	instance->due_at = 0;
+	if (settings.announces) {
+		find_reachable(instance);
+		for (ALL_LIST_ELEMENTS_RO(instance->ospf->areas, item, area))
+			find_askers(instance, area);
+	}
+	FOR_EACH_WATCHED (instance, node, watched)
+		if (watched->is_component)
+			count(instance, &node->p, watched);
+	return set_modes(instance);
+}
+
+enum range_mode border_mode(const struct instance *instance, const struct prefix *range)
+{
+	struct route_node *node = route_node_lookup(instance->ranges, range);
+
+	if (!node)
+		return RANGE_ANNOUNCE;
+	route_unlock_node(node);
+	return ((const struct census *)node->info)->mode;
+}
+
+bool border_wants(struct instance *instance, const struct watched *watched,
+		  const struct ospf_area *area, uint32_t *metric)
+{
+	int64_t lifetime = settings.lifetime_seconds * 1000LL;
+	enum range_mode mode;
+
+	*metric = OSPF_LS_INFINITY;
+	/* ospfd would turn LSInfinity into a finite metric in a stub-routed area. */
+	if (!settings.announces || !IS_OSPF_ABR(instance->ospf) || area->no_summary ||
+	    CHECK_FLAG(area->stub_router_state, OSPF_AREA_IS_STUB_ROUTED))
+		return false;
+	/* What the backbone says is passed on to the other areas. */
+	if (!watched->is_component)
+		return watched->news == CHANNEL_UNREACHABLE && area != instance->ospf->backbone;
+	if (IPV4_ADDR_SAME(&area->area_id, &watched->area))
+		return false;
+	mode = border_mode(instance, &watched->range);
+	if (watched->lost_at)
+		return mode == RANGE_ANNOUNCE && is_within(instance, watched->lost_at, lifetime);
+	/* A route for the prefix itself is how receivers tell recovery from expiry. */
+	*metric = watched->cost;
+	return mode == RANGE_DETAIL || is_within(instance, watched->returned_at, lifetime) ||
+	       (watched->asker_count && !is_within(instance, watched->asked_at, ANSWER_DELAY_MSEC));
+}

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Reads summary LSAs. One at LSInfinity announces that its prefix is unreachable.
+ */
+#ifndef PIC_OSPFD_SUMMARY_H
+#define PIC_OSPFD_SUMMARY_H
+
+#include "compat/ospfd_api.h"
+
+#define FOR_EACH_SUMMARY(area, node, lsa) \
+	for ((node) = route_top(SUMMARY_LSDB(area)); node; (node) = route_next(node)) \
+		if (((lsa) = (node)->info) && !IS_LSA_MAXAGE(lsa))
+
+static inline uint32_t summary_metric(const struct ospf_lsa *lsa)
+{
+	const struct summary_lsa *body = (const struct summary_lsa *)lsa->data;
+
+	return body->metric[0] << 16 | body->metric[1] << 8 | body->metric[2];
+}
+
+static inline bool summary_is_unreachable(const struct ospf_lsa *lsa)
+{
+	return summary_metric(lsa) == OSPF_LS_INFINITY;
+}
+
+static inline struct prefix summary_prefix(const struct ospf_lsa *lsa)
+{
+	const struct summary_lsa *body = (const struct summary_lsa *)lsa->data;
+	struct prefix prefix = {
+		.family = AF_INET, .prefixlen = ip_masklen(body->mask), .u.prefix4 = lsa->data->id};
+
+	apply_mask(&prefix);
+	return prefix;
+}
+
+/* A router's summary for just this prefix, unless it is being flushed; or NULL. */
+static inline struct ospf_lsa *summary_find(struct ospf_area *area, const struct prefix *prefix,
+					    struct in_addr router)
+{
+	struct prefix_ipv4 wanted = {
+		.family = AF_INET, .prefixlen = prefix->prefixlen, .prefix = prefix->u.prefix4};
+	struct ospf_lsa *lsa =
+		ospf_lsa_lookup_by_prefix(area->lsdb, OSPF_SUMMARY_LSA, &wanted, router);
+
+	return lsa && !IS_LSA_MAXAGE(lsa) && summary_prefix(lsa).prefixlen == prefix->prefixlen
+		       ? lsa
+		       : NULL;
+}
+
+#endif

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "watch.h"
+
+#include "instance.h"
+#include "originate.h"
+#include "receive.h"
+#include "settings.h"
+
+/* Well within the delay of ospfd's border router task, which no LSA need precede. */
+#define POLL_MSEC 500
+/* For private use (RFC 5250). No LSA of this type is made: it only has ospfd call us. */
+#define OPAQUE_TYPE 0xfc
+
+static struct event_loop *loop;
+static struct event *look_soon, *look_later;
+static void (*calculate)(struct event *event), (*run_border_task)(struct event *event);
+
+static void look(struct event *event);
+
+static void follow(void (*function)(struct event *event), struct event *event)
+{
+	originate_around(instance_of(EVENT_ARG(event)), function, event);
+	event_add_event(loop, look, NULL, 0, &look_soon);
+}
+
+static void calculate_and_follow(struct event *event)
+{
+	follow(calculate, event);
+}
+
+static void run_border_task_and_follow(struct event *event)
+{
+	follow(run_border_task, event);
+}
+
+/* ospfd has no hook around these timers, so ours take the place of their functions, and call them.
+ */
+static void take_over(struct event *timer, void (**original)(struct event *),
+		      void (*ours)(struct event *))
+{
+	if (!timer || timer->func == ours)
+		return;
+	*original = timer->func;
+	timer->func = ours;
+}
+
+static void look(struct event *event)
+{
+	int64_t wait = POLL_MSEC;
+	struct listnode *item;
+	struct ospf *ospf;
+
+	instances_collect(false);
+	if (!settings.announces && !settings.receives)
+		return;
+	for (ALL_LIST_ELEMENTS_RO(om->ospf, item, ospf)) {
+		struct instance *instance = instance_of(ospf);
+
+		take_over(ospf->t_spf_calc, &calculate, calculate_and_follow);
+		take_over(ospf->t_abr_task, &run_border_task, run_border_task_and_follow);
+		if (instance->due_at && instance->due_at <= now_msec()) {
+			instance->due_at = 0;
+			originate_now(instance);
+		}
+		if (instance->due_at)
+			wait = MAX(1, MIN(wait, instance->due_at - now_msec()));
+		/* An announcement need not wait for SPF. */
+		instance->round++;
+		receive_update(instance);
+	}
+	event_cancel(&look_later);
+	event_add_timer_msec(loop, look, NULL, wait, &look_later);
+}
+
+/* An event runs before the SPF timer that the LSA is about to start. */
+static int after_lsa_changed(struct ospf_lsa *lsa)
+{
+	if (loop && (settings.announces || settings.receives))
+		event_add_event(loop, look, NULL, 0, &look_soon);
+	return 0;
+}
+
+void watch_settings_changed(void)
+{
+	struct listnode *item;
+	struct ospf *ospf;
+
+	for (ALL_LIST_ELEMENTS_RO(om->ospf, item, ospf))
+		originate_now(instance_of(ospf));
+	look(NULL);
+}
+
+void watch_tell_zebra_everything(void)
+{
+	struct listnode *item;
+	struct ospf *ospf;
+
+	for (ALL_LIST_ELEMENTS_RO(om->ospf, item, ospf))
+		receive_tell_again(instance_of(ospf));
+	look(NULL);
+}
+
+void watch_start(struct event_loop *main_loop)
+{
+	loop = main_loop;
+	if (ospf_register_opaque_functab(OSPF_OPAQUE_AREA_LSA, OPAQUE_TYPE, NULL, NULL, NULL, NULL,
+					 NULL, NULL, NULL, NULL, NULL, NULL, after_lsa_changed,
+					 after_lsa_changed))
+		zlog_err("PIC: ospfd will not report its LSAs, so nothing is announced");
+}
+
+void watch_stop(void)
+{
+	event_cancel(&look_soon);
+	event_cancel(&look_later);
+	loop = NULL;
+	instances_collect(true);
+}
