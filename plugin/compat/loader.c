@@ -21,18 +21,25 @@
 static char complaint[512];
 static char build_id[128];
 
+static struct frrmod_info refused;
+
 static int log_complaint(struct event_loop *loop)
 {
 	zlog_err("%s", complaint);
 	return 0;
 }
 
-/* The daemon runs on as stock. Its log is not configured yet. */
+/* The daemon runs on as stock. Its log is not configured yet, and may be only by vtysh, later. */
 static int refuse(const char *reason, const char *detail)
 {
 	snprintf(complaint, sizeof(complaint), "frr-pic is not loaded: %s%s", reason, detail);
 	fprintf(stderr, "%s\n", complaint);
+	/* For "show modules". */
+	refused = *THIS_MODULE->info;
+	refused.description = complaint;
+	THIS_MODULE->info = &refused;
 	hook_register(frr_config_post, log_complaint);
+	syslog(LOG_DAEMON | LOG_ERR, "%s", complaint);
 	return 0;
 }
 

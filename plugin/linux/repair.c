@@ -93,7 +93,7 @@ static size_t repair_suspects(struct fib *fib)
 			group_update(fib, group);
 			group->moved = true;
 		}
-		routes += group->moved ? group->routes : 0;
+		routes += group->moved && group->object.id ? group->routes : 0;
 		group->moved = false;
 	}
 	pic_free(groups);

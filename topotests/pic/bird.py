@@ -46,5 +46,5 @@ class Bird:
         return self.node.run("birdc", "-s", self.socket, command)
 
 
-def channel(family: str, options: str = "", export: str = "all", nexthop: str = "self") -> str:
-    return f"{family} {{ import none; export {export}; next hop {nexthop}; {options} }};"
+def channel(family: str, options: str = "", export: str = "all", nexthop: str = "self", accept: str = "none") -> str:
+    return f"{family} {{ import {accept}; export {export}; next hop {nexthop}; {options} }};"

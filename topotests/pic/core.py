@@ -10,7 +10,8 @@
 Both egresses are at metric 20. The way to e1 over p2 costs 40.
 """
 
-from typing import Any
+import re
+from typing import Any, Optional
 
 from pic import table
 from pic.bird import channel
@@ -27,8 +28,8 @@ def igp_metric(igp: str, metric: int) -> list[str]:
     return [f"ip ospf cost {metric}", f"ipv6 ospf6 cost {metric}"]
 
 
-def igp_config(igp: str, router_id: str, metrics: dict[str, int]) -> str:
-    """The IGP with every throttle at its least."""
+def igp_config(igp: str, router_id: str, metrics: dict[str, int], areas: Optional[dict[str, int]] = None) -> str:
+    """The IGP with every throttle at its least. "ospfv2" is without OSPFv3, and takes areas for links."""
     if igp == "isis":
         system = f"{int(router_id.split('.')[3]):04}"
         router = f"""router isis core
@@ -52,18 +53,22 @@ def igp_config(igp: str, router_id: str, metrics: dict[str, int]) -> str:
             timers throttle spf 0 0 0
             timers lsa min-arrival 0
             exit"""
-        member = "ip ospf area 0\nipv6 ospf6 area 0"
+        member = "ip ospf area {}\nipv6 ospf6 area 0"
         link = """ip ospf network point-to-point
             ip ospf hello-interval 1
+            ip ospf dead-interval 40
             ip ospf retransmit-interval 2
             ipv6 ospf6 network point-to-point
             ipv6 ospf6 hello-interval 1
             ipv6 ospf6 retransmit-interval 1"""
         loopback = ""
-    lines = [router, "interface lo", member, loopback, "exit"]
+    areas = areas or {}
+    lines = [router, "interface lo", member.format(areas.get("lo", 0)), loopback, "exit"]
     for neighbour, metric in metrics.items():
-        lines += [f"interface to-{neighbour}", member, link, *igp_metric(igp, metric), "exit"]
-    return "\n".join(lines) + "\n"
+        lines += [f"interface to-{neighbour}", member.format(areas.get(neighbour, 0)), link]
+        lines += [*igp_metric(igp, metric), "exit"]
+    config = "\n".join(lines) + "\n"
+    return re.sub(r"router ospf6.*?exit|ipv6 ospf6[^\n]*", "", config, flags=re.DOTALL) if igp == "ospfv2" else config
 
 
 class Core(FedNetwork):

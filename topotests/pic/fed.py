@@ -13,8 +13,11 @@ RANGES = [block.range for block in table.ALL_BLOCKS]
 
 
 class FedNetwork(Network):
-    def __init__(self, pic: bool = True, compat_mode: int = 0, blocks: Sequence[Block] = table.ALL_BLOCKS) -> None:
+    def __init__(
+        self, pic: bool = True, compat_mode: int = 0, blocks: Sequence[Block] = table.ALL_BLOCKS, ebpf: bool = False
+    ) -> None:
         super().__init__()
+        self.ebpf = ebpf
         self.pic, self.compat_mode, self.blocks = pic, compat_mode, blocks
         self.birds: dict[str, Bird] = {}
         self.size = 0

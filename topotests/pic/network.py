@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Iterable, Iterator, Optional, TypeVar
 
-from pic import frr_library
+from pic import bare
 from pic.router import Router
 from pic.traffic import Report, Traffic
 from pic.wait import SLOWNESS, until
@@ -18,6 +18,14 @@ Self = TypeVar("Self", bound="Network")
 _open: list["Network"] = []
 
 
+def _new_topology(directory: Path) -> Any:
+    if SLOWNESS > 1:
+        return bare.Topology()
+    from pic import frr_library
+
+    return frr_library.new_topology(directory)
+
+
 class Network:
     """Use it in a "with" block, which ends all that was started.
 
@@ -25,12 +33,15 @@ class Network:
     fd00:n::/64, in which its first node is host 1 and its second host 2.
     """
 
+    # Whether r1 forwards the source's traffic by eBPF.
+    ebpf = False
+
     def __init__(self) -> None:
         self.directory = Path(tempfile.mkdtemp(prefix="frr-pic-"))
         self.directory.chmod(0o755)
         # FRR's library allows one topology at a time, so a network inside another shares it.
         self.outer = _open[-1] if _open else None
-        self.topology: Any = self.outer.topology if self.outer else frr_library.new_topology(self.directory)
+        self.topology: Any = self.outer.topology if self.outer else _new_topology(self.directory)
         _open.append(self)
         self.nodes: dict[str, Router] = {}
         self.ends: dict[tuple[str, str], tuple[int, int]] = {}
@@ -43,6 +54,8 @@ class Network:
             self.link("source", "r1")
             self.route("source", "r1", "0.0.0.0/0", "::/0")
             self.build()
+            if self.ebpf:
+                self.r1.configure("pic ebpf memory 16", "pic ebpf interface to-source")
         except BaseException:
             self.keep_logs = True
             self._close()
@@ -51,6 +64,7 @@ class Network:
 
     def __exit__(self, failure: Optional[type], *details: object) -> None:
         try:
+            assert failure or not self.ebpf or self.r1.pic("summary")["ebpf"]["packetsForwarded"]
             for node in self.nodes.values():
                 if node.has_pic and not failure:
                     node.shut_down()
@@ -92,6 +106,7 @@ class Network:
             self[near].ip(
                 f"addr add {self.address(near, far)}/24 dev to-{far}",
                 f"addr add {self.address6(near, far)}/64 dev to-{far}",
+                f"link set to-{far} up",
             )
 
     def address(self, near: str, far: str) -> str:

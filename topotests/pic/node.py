@@ -24,8 +24,7 @@ class Node:
         directory.mkdir()
         # Our processes stay in our PID namespace, where we can signal them.
         self.run("mount", "-t", "proc", "proc", "/proc")
-        self.sysctl("net.ipv6.conf.all.accept_dad", 0)
-        self.sysctl("net.ipv6.conf.default.accept_dad", 0)
+        self.run("sysctl", "-qw", "net.ipv6.conf.all.accept_dad=0", "net.ipv6.conf.default.accept_dad=0")
         self.ip("link set lo up", f"addr add {self.loopback}/32 dev lo", f"addr add {self.loopback6}/128 dev lo")
 
     @property

@@ -103,9 +103,8 @@ class Ring(Network):
 
     def _igp(self, name: str) -> str:
         node, number = self[name], ROUTERS.index(name) + 1
-        config = igp_config(self.transport[:4] if self.transport != "ldp" else "isis", node.loopback, self._metrics(name))
-        lines = [line for line in config.splitlines() if "ospf6" not in line or line.strip() == "router ospf6"]
-        lines = [line.replace("router ospf6", "router ospf").replace("multiplier 30", "multiplier 100") for line in lines]
+        config = igp_config("ospfv2" if self.transport == "ospf-sr" else "isis", node.loopback, self._metrics(name))
+        lines = [config.replace("multiplier 30", "multiplier 100")]
         if self.transport == "ldp":
             lines += ["mpls ldp", f"router-id {node.loopback}", "discovery hello interval 1", "discovery hello holdtime 100"]
             lines += ["dual-stack transport-connection prefer ipv4"]

@@ -66,7 +66,8 @@ class Router(Node):
                     part = connection.recv(1 << 20)
                     assert part, f"{daemon} hung up"
                     answer += part
-                assert answer[-1] == 0, f"{self.name}: {command}: {answer.decode()}"
+                # A warning, such as that there is no such route, is an answer too.
+                assert answer[-1] <= 1, f"{self.name}: {command}: {answer.decode()}"
         return answer[:-4].decode()
 
     def read_config(self) -> None:
@@ -110,11 +111,11 @@ class Router(Node):
     def counted_since(self, before: dict[str, int]) -> dict[str, int]:
         return {name: value - before[name] for name, value in self.counters().items()}
 
-    def take_repairs(self, prefixes: int) -> list[Any]:
+    def take_repairs(self, prefixes: int, plane: str = "kernel") -> list[Any]:
         """The repairs of at least this many prefixes since this was last called."""
         events = self.pic("events")["events"]
         self.ask("zebra", "clear pic events")
-        return [event for event in events if event["prefixes"] >= prefixes]
+        return [event for event in events if event["prefixes"] >= prefixes and event["plane"] == plane]
 
     def take_repair_writes(self, prefixes: int) -> int:
         return sum(event["kernelWrites"] for event in self.take_repairs(prefixes))

@@ -21,9 +21,11 @@ def recover(net, action):
 
 
 class TestLinksAndSessions:
+    ebpf = False
+
     @pytest.fixture(scope="class")
     def net(self):
-        with Upstreams(3) as network:
+        with Upstreams(3, ebpf=self.ebpf) as network:
             yield network
 
     @pytest.mark.parametrize("failure", LINK_FAILURES)
@@ -98,9 +100,11 @@ class TestLinksAndSessions:
 
 
 class TestBfd:
+    ebpf = False
+
     @pytest.fixture(scope="class")
     def net(self):
-        with Upstreams(2, bfd=True) as network:
+        with Upstreams(2, bfd=True, ebpf=self.ebpf) as network:
             yield network
 
     def test_one_way_fault_is_repaired_without_bgpd(self, net):
@@ -129,3 +133,11 @@ class TestBfd:
             net.r1.settle()
         assert traffic.report.via == {"u1"}
         assert net.r1.take_repairs(1) == []
+
+
+class TestLinksAndSessionsOnEbpf(TestLinksAndSessions):
+    ebpf = True
+
+
+class TestBfdOnEbpf(TestBfd):
+    ebpf = True

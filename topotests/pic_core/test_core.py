@@ -7,6 +7,7 @@ bgpd is stopped during each failure, so only the module can have repaired it.
 import pytest
 
 from pic.core import Core
+from pic.wait import until
 
 SIZES = (100, 10_000)
 
@@ -21,9 +22,11 @@ CORE_FAILURES = {
 
 
 class CoreTests:
+    ebpf = False
+
     @pytest.fixture(scope="class")
     def net(self):
-        with Core(self.igp, compat_mode=self.compat_mode) as network:
+        with Core(self.igp, compat_mode=self.compat_mode, ebpf=self.ebpf) as network:
             network.load(SIZES[0], "p1", "e2")
             network.wait_detour()
             yield network
@@ -35,6 +38,27 @@ class CoreTests:
         net.r1.configure("router bgp 65000", *lines)
         yield
         net.r1.configure("router bgp 65000", *(f"no {line}" for line in lines))
+
+    def test_disabled_module_leaves_traffic_dark(self, net):
+        """The control. It comes first, since stock zebra's groups do not regain a member whose link bounced."""
+        net.load(SIZES[0], "p1", "e2")
+        with net.lossless():
+            net.r1.configure("pic disable")
+            net.r1.settle()
+        assert net.r1.our_objects() == []
+        assert net.r1.passed()["disabled"] >= net.total
+
+        with net.r1.paused("bgpd"):
+            net.kill_e1()
+            net.wait_igp_to_lose("e1")
+            assert net.burst().dark
+        net.revive_e1()
+        net.wait_rib("p1", "e2")
+
+        with net.lossless():
+            net.r1.configure("no pic disable")
+            net.r1.settle()
+        until(lambda: net.r1.coverage("protectedByKernel") >= net.total, "protection")
 
     def test_core_failures_write_no_bgp_route(self, net, single_egress):
         """The attached link is e1's only IGP path until SPF has run: the routes must outlive it."""
@@ -82,27 +106,6 @@ class CoreTests:
                     net.wait_rib("p1", "e2")
         assert 0 < writes[0] == writes[1]
 
-    def test_disabled_module_leaves_traffic_dark(self, net):
-        """The control for the tests above, and "pic disable" under traffic."""
-        net.load(SIZES[0], "p1", "e2")
-        with net.lossless():
-            net.r1.configure("pic disable")
-            net.r1.settle()
-        assert net.r1.our_objects() == []
-        assert net.r1.passed()["disabled"] >= net.total
-
-        with net.r1.paused("bgpd"):
-            net.kill_e1()
-            net.wait_igp_to_lose("e1")
-            assert net.burst().dark
-        net.revive_e1()
-        net.wait_rib("p1", "e2")
-
-        with net.lossless():
-            net.r1.configure("no pic disable")
-            net.r1.settle()
-        assert net.r1.coverage("protectedByKernel") >= net.total
-
 
 class TestOspf(CoreTests):
     igp, compat_mode = "ospf", 0
@@ -110,6 +113,10 @@ class TestOspf(CoreTests):
 
 class TestIsis(CoreTests):
     igp, compat_mode = "isis", 0
+
+
+class TestOspfOnEbpf(CoreTests):
+    igp, compat_mode, ebpf = "ospf", 0, True
 
 
 class TestOspfInCompatMode(CoreTests):

@@ -42,7 +42,7 @@ def run_in_guest(tests):
     command = [build.TOP / "build-aux/in-vm", shared, "env", "PYTEST_DISABLE_PLUGIN_AUTOLOAD=1", "PIC_SLOWNESS=2"]
     command += [f"{name}={os.environ[name]}" for name in ("PIC_BUILD", "PYTHONPATH")] + [f"TMPDIR={shared}"]
     command += [sys.executable, "-m", "pytest", "-c", "topotests/pytest.ini", "--rootdir=.", "--tb=short"]
-    command += ["--capture=sys", "--durations=0", f"--junitxml={shared}/results.xml", *tests]
+    command += ["--capture=sys", "--exitfirst", "--durations=0", f"--junitxml={shared}/results.xml", *tests]
     done = subprocess.run(command, cwd=build.TOP, capture_output=True, text=True, errors="replace")
     (shared / "console").write_text(done.stdout + done.stderr)
     failures = {}
@@ -51,7 +51,7 @@ def run_in_guest(tests):
         failures[case.get("name")] = failures.get(case.get("name"), "") + "".join(texts)
     if not done.returncode:
         shutil.rmtree(shared)
-    return failures, f"no result from the guest:\n{done.stdout[-3000:]}{done.stderr}"
+    return failures, "an earlier test failed" if failures else f"no result from the guest:\n{done.stdout[-3000:]}{done.stderr}"
 
 
 @pytest.hookimpl(trylast=True)

@@ -85,3 +85,20 @@ class TestEgress:
             assert ways("r2") == {("ce",)}
         with net.lossless():
             net.r1.wait_quiet()
+        net.mend("r1", "ce")
+
+    def test_standby_pe_exports_its_best_external_path(self, net):
+        """With one route distinguisher, the active PE's path hides the standby's own in the VPN table."""
+
+        def wait_backups(count):
+            until(lambda: net.r1.coverage("protectedByKernel", "red") == count, f"{count} backups")
+
+        vrf = ["router bgp 65000 vrf red", "address-family ipv4 unicast"]
+        preferred = f"neighbor {net.address('ce', 'r1')} route-map active in"
+        net.r1.configure("route-map active permit 10", "set local-preference 200", *vrf, preferred)
+        wait_backups(net.size)
+        net["r2"].configure(*vrf, f"rd vpn export 65000:{LABELS['r1']}")
+        wait_backups(0)
+        net["r2"].configure(vrf[0], "bgp advertise-best-external")
+        wait_backups(net.size)
+        assert net["r2"].pic(f"backup {net.probed[0]} vrf red")["backups"][0]["interface"] == "to-ce"

@@ -168,6 +168,30 @@ class TestIsisSegmentRouting(VpnTests):
         assert repair["trigger"] == f"route {FAR_PES[0]}/32 withdrawn" and repair["kernelWrites"] < 4
         net.revive_e1()
 
+    def test_ebpf_walks_three_levels_with_per_prefix_labels(self, net):
+        """Appendix C at each depth. The kernel's own routes are not repaired: bgpd is stopped."""
+        net.resize(400)
+        addresses = {net.blocks[0].address(at): at for at in (0, 100, 300, 399)}
+        net.own(addresses)
+        net.r1.configure("pic ebpf memory 4", "pic ebpf interface to-source", "pic ebpf interface to-source-core")
+        net.announce_vpn("e1", 200, FAR_PES[0], label=lambda at: 10000 + at)
+        net.announce_vpn("e2", 100, FAR_PES[1], label=lambda at: 20000 + at)
+        net.announce_labelled("e1", FAR_PES[0], 501, 200)
+        for depth in (1, 2, 3):
+            net.r1.ask("zebra", "configure", f"pic max-depth {depth}")
+            net.wait_ways(lambda address: {("p1", net.label("p1", "e1"), 501, 10000 + addresses[address])}, list(addresses))
+        net.r1.wait_quiet()
+        net.r1.take_repairs(1)
+        before = net.r1.pic("summary")["ebpf"]["packetsForwarded"]
+        net.wait_ways(lambda address: {("p1", net.label("p1", "e1"))}, [net.address("e1", "sink")], sink="e1")
+        assert net.r1.pic("summary")["ebpf"]["packetsForwarded"] > before
+        with net.r1.paused("bgpd"):
+            net.kill_e1()
+            net.wait_ways(lambda address: {("e2", 503, 20000 + addresses[address])}, list(addresses))
+            assert 0 < sum(repair["kernelWrites"] for repair in net.r1.take_repairs(net.size, "ebpf")) < 20
+        net.revive_e1()
+        net.r1.configure("no pic ebpf interface to-source", "no pic ebpf interface to-source-core")
+
     def test_per_prefix_labels_stay_correct_and_are_explained(self, net):
         net.resize(400)
         net.blocks = net.blocks[:1]

@@ -12,9 +12,17 @@ from pic.upstreams import Upstreams
 from pic.wait import until
 
 PREFIX = table.IPV4.prefix(0)
+DIVERSE = "neighbor 192.168.3.2 advertise diverse-path backup"
 SETTINGS = {
     "pic disable": "pic disable",
     "debug zebra pic": "debug zebra pic",
+    "pic resolve host-only": "pic resolve host-only",
+    "pic max-depth 3": "pic max-depth 3",
+    "pic ebpf interface to-source": "pic ebpf memory 2\npic ebpf interface to-source",
+    "pic unreachable announce": "pic unreachable announce\npic unreachable receive",
+    "pic unreachable lifetime 9": "pic unreachable lifetime 9\npic unreachable threshold 9\npic unreachable prefix-list some",
+    " bgp advertise-best-external": "router bgp 65000\n bgp advertise-best-external",
+    f" {DIVERSE}": f"router bgp 65000\n {DIVERSE}",
     " no bgp additional-paths install": "router bgp 65000\n no bgp additional-paths install",
     " bgp additional-paths install route-map some": "router bgp 65000\n bgp additional-paths install route-map some",
 }
@@ -25,6 +33,7 @@ REPORTS += ["what-if nexthop 192.168.3.2", "events", "graph", "verify", f"backup
 @pytest.fixture(scope="module")
 def network():
     with Upstreams(2) as made:
+        made.r1.start_daemon("ospfd")
         yield made
 
 
@@ -63,7 +72,7 @@ def test_help_and_completion(net):
 
 
 def test_manual_lists_just_the_installed_commands(net):
-    installed = set(re.findall(r"^ *\(\S+\) +(.*\b(?:pic|additional-paths install)\b.*?) *$", net.r1.vtysh("find pic", "find additional-paths"), re.M))
+    installed = set(re.findall(r"^ *\(\S+\) +(.*\b(?:pic|additional-paths install|advertise-best-external|diverse-path)\b.*?) *$", net.r1.vtysh("find pic", "find additional-paths", "find best-external", "find diverse-path"), re.M))
     assert installed == set(re.findall(r"^### `(.*)`$", manual("commands.md"), re.M))
 
 
@@ -74,8 +83,7 @@ def test_bad_input_is_named_and_changes_nothing(net):
         ("show pic what-if interface eth9", "eth9"),
         ("show pic backup 10.0.0.1 vrf nowhere", "nowhere"),
     ]:
-        status, output = net.r1.try_vtysh(command)
-        assert status and message in output
+        assert re.fullmatch(f"% .*: {message}\n", net.r1.try_vtysh(command)[1])
     answer = json.loads(net.r1.try_vtysh('show pic summary vrf a"b\\c json')[1])
     model.check("summary", answer)
     assert 'a"b\\c' in answer["error"]

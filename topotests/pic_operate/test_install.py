@@ -67,7 +67,7 @@ class Installed(Upstreams):
         self.wait_delivery("u1")
         assert "FRRouting" in self.plain_vtysh("show version")
         assert self.r1.our_objects() == []
-        assert complaint in self.r1.run("cat", "/var/log/frr/frr.log")
+        assert complaint in self.plain_vtysh("show modules")
 
 
 @pytest.fixture

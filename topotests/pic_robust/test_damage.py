@@ -117,6 +117,45 @@ class TestInterference(UpstreamTests):
         net.mend("r1", "u1")
 
 
+def test_second_failure_while_the_first_is_being_digested():
+    with Upstreams(3) as net:
+        net.load(10_000)
+        with net.traffic() as traffic:
+            net.cut("r1", "u1")
+            until(lambda: net.r1.members(PREFIX, active=False) == {"to-u3"}, "bgpd to begin")
+            net.cut("r1", "u2")
+            net.wait_rest("u3", "", exits=1)
+        assert traffic.report.moves <= 2
+
+
+def test_link_bandwidth_shares_are_as_on_stock():
+    """Through recursion, with a leg that fails and returns."""
+
+    def shares():
+        net.r1.wait_quiet()
+        return kernel.routes(net.r1)[PREFIX].links
+
+    with Upstreams(2, blocks=[table.IPV4]) as net:
+        net.r1.configure("router bgp 65000", "bgp bestpath as-path multipath-relax")
+        for number, (name, bandwidth) in enumerate([("u1", 300), ("u2", 100)], 1):
+            far, neighbor = f"198.18.0.{number}", f"neighbor {net.address(name, 'r1')}"
+            net.r1.configure(f"ip route {far}/32 {net.address(name, 'r1')}", f"route-map {name} permit 10")
+            net.r1.configure(f"route-map {name} permit 10", f"set ip next-hop {far}", f"set extcommunity bandwidth {bandwidth}")
+            lines = ["disable-connected-check", "weight 1000", f"route-map {name} in"]
+            net.r1.configure("router bgp 65000", *(f"{neighbor} {line}" for line in lines))
+        net.r1.configure("pic disable")
+        net.announce(100)
+        net.wait_rib("u1", "u2")
+        stock = shares()
+        net.r1.configure("no pic disable")
+        assert shares() == stock and net.r1.members(PREFIX) == {"to-u1", "to-u2"}
+        net.cut("r1", "u1")
+        net.wait_rib("u2")
+        net.mend("r1", "u1")
+        net.wait_rib("u1", "u2")
+        assert shares() == stock
+
+
 @pytest.mark.parametrize("compat_mode", [0, 1])
 def test_bounce_under_a_table_with_a_small_netlink_buffer(compat_mode):
     with Upstreams(2, zebra=["-s", "212992"], compat_mode=compat_mode) as net:

@@ -44,13 +44,13 @@ def ipv4_only(net):
 
 @pytest.mark.parametrize("net, how", [({}, signal.SIGKILL), ({"zebra": ["-r"]}, signal.SIGTERM)], indirect=["net"], ids=["kill", "retain"])
 def test_retained_state_is_adopted_without_loss(net, how):
+    """The new bgpd may hear from either upstream first."""
     old = {found["id"] for found in net.r1.our_objects()}
-    with net.lossless() as traffic:
+    with net.lossless():
         net.r1.stop("zebra", how)
         assert {found["id"] for found in net.r1.our_objects()} == old
         start(net, *KEEP)
         net.wait_rest()
-    assert traffic.report.via == {"u1"}
     check_protects(net)
 
 
@@ -73,7 +73,7 @@ def test_clean_exit_leaves_nothing(net):
 
 
 def test_module_is_removed_and_added(net):
-    with net.lossless(ipv4_only(net)) as traffic:
+    with net.lossless(ipv4_only(net)):
         net.r1.stop("zebra", signal.SIGKILL)
         start(net, *KEEP, pic=False)
         net.wait_table(exits=2)
@@ -82,7 +82,6 @@ def test_module_is_removed_and_added(net):
         net.r1.stop("zebra", signal.SIGKILL)
         start(net, *KEEP)
         net.wait_rest()
-    assert traffic.report.via == {"u1"}
     check_protects(net)
 
 

@@ -1,0 +1,222 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What r1 advertises to its BIRD peers. Of the sources, a is preferred to b, and b to the external c."""
+
+import re
+
+import pytest
+
+from pic import table
+from pic.bird import Bird, channel
+from pic.network import Network
+from pic.wait import until
+from pic.wire import Wire
+
+SIZE = 200
+BLOCKS = {"ipv4": table.IPV4, "ipv6": table.IPV6}
+PREFERENCES = {"a": 300, "b": 200, "c": 100}
+WATCHERS = ["w", "x"]
+EXTERNAL_AS = 65003
+BEST_EXTERNAL = "bgp advertise-best-external"
+
+
+class Star(Network):
+    def __init__(self, ases=None, settings=()):
+        super().__init__()
+        self.ases = dict.fromkeys([*PREFERENCES, *WATCHERS], 65000) | {"c": EXTERNAL_AS} | (ases or {})
+        self.settings, self.birds = settings, {}
+
+    def neighbors(self, name):
+        return {"ipv4": self.address(name, "r1"), "ipv6": self.address6(name, "r1")}
+
+    def build(self):
+        lines = ["router bgp 65000", "no bgp ebgp-requires-policy", "no bgp default ipv4-unicast", *self.settings]
+        for name, asn in self.ases.items():
+            bird = self.birds[name] = Bird(self.add(name))
+            self.link("r1", name)
+            for (family, neighbor), own in zip(self.neighbors(name).items(), (self.address, self.address6)):
+                lines += [f"neighbor {neighbor} remote-as {asn}", f"neighbor {neighbor} timers connect 1"]
+                lines += [f"address-family {family} unicast", f"neighbor {neighbor} activate", "exit-address-family"]
+                options = f"multihop; default bgp_local_pref {PREFERENCES.get(name, 1)};"
+                if name != "c" and asn != 65000:
+                    options += "confederation 65000; confederation member yes;"
+                wanted = channel(family, export="none", accept="all") if name in WATCHERS else channel(family)
+                bird.session(f"to_{family}", neighbor, asn, own("r1", name), wanted, options)
+        self.r1.start(["bgpd"], "\n".join(lines) + "\n", pic=True)
+
+    def announce(self, *names):
+        """Just these sources have the table, each marked with its preference for a community."""
+        for name, bird in self.birds.items():
+            for block in BLOCKS.values():
+                mark = f" bgp_community.add((1, {PREFERENCES.get(name)}));"
+                bird.routes(block.name, [prefix + mark for prefix in block.prefixes(SIZE * (name in names))])
+            bird.apply()
+        paths = len(names) * len(BLOCKS) * SIZE
+
+        def received():
+            return sum(peer.get("pfxRcd", 0) for af in self.r1.show("bgp summary", "bgpd").values() for peer in af["peers"].values())
+
+        until(lambda: received() == paths, "the table")
+
+    def bgp(self, *lines):
+        self.r1.configure("router bgp 65000", *lines)
+
+    def for_neighbors(self, line, *names, no=""):
+        for name in names:
+            for family, neighbor in self.neighbors(name).items():
+                self.bgp(f"address-family {family} unicast", f"{no} neighbor {neighbor} {line}")
+
+    def wait_heard(self, watcher, source, count=len(BLOCKS) * SIZE):
+        """Until the watcher has just so many routes, all from this source."""
+
+        def check():
+            marks = re.findall(r"community: \(1,(\d+)\)", self.birds[watcher].control("show route all"))
+            assert marks == [str(PREFERENCES.get(source))] * (count if source else 0), f"{len(marks)} of {set(marks)}"
+            return True
+
+        until(check, f"{watcher} to hear {source}")
+        self.r1.wait_quiet()
+        check()
+
+    def wire(self, watcher):
+        return Wire(self.r1, f"to-{watcher}")
+
+
+class TestBestExternal:
+    @pytest.fixture(scope="class")
+    def network(self):
+        with Star() as made:
+            yield made
+
+    @pytest.fixture
+    def net(self, network):
+        network.announce("a", "b", "c")
+        network.bgp(BEST_EXTERNAL)
+        network.wait_heard("w", "c")
+        return network
+
+    def test_is_advertised_until_switched_off_and_is_the_own_backup(self, net):
+        prefix = table.IPV4.prefix(0)
+        until(lambda: net.r1.members(prefix, active=False) == {"to-c"}, "the external standby")
+        net.bgp(f"no {BEST_EXTERNAL}")
+        net.wait_heard("w", None)
+        until(lambda: net.r1.members(prefix, active=False) == {"to-b"}, "the next best standby")
+
+    def test_changes_of_the_best_path_are_not_on_the_wire(self, net):
+        with net.wire("w") as wire:
+            for sources in ("bc", "abc", "c", "ac"):
+                net.announce(*sources)
+                net.wait_heard("w", "c")
+        assert wire.updates == []
+        with net.wire("w") as wire:
+            net.announce("a")
+            net.wait_heard("w", None)
+        assert wire.withdrawals > 0
+
+    def test_refresh_restart_and_regrouping_withdraw_nothing(self, net):
+        net.r1.configure("route-map all permit 10")
+        for action in (
+            lambda: net.birds["w"].control("reload in all"),
+            lambda: net.r1.vtysh("clear bgp * soft"),
+            lambda: net.birds["w"].control('restart "to_*"'),
+            lambda: net.for_neighbors("route-map all out", "w"),
+            lambda: net.for_neighbors("route-map all out", "w", no="no"),
+        ):
+            with net.wire("w") as wire, net.wire("x") as other:
+                action()
+                net.r1.wait_quiet()
+                for watcher in WATCHERS:
+                    net.wait_heard(watcher, "c")
+            assert wire.withdrawals == other.withdrawals == 0
+
+    def test_refresh_sends_it_again(self, net):
+        with net.wire("w") as wire:
+            net.birds["w"].control("reload in all")
+            net.r1.wait_quiet()
+            net.wait_heard("w", "c")
+        assert wire.updates
+
+    def test_outbound_policy_applies(self, net):
+        net.r1.configure("bgp route-map delay-timer 1", f"ip prefix-list one permit {table.IPV4.prefix(0)}")
+        net.for_neighbors("prefix-list one out", "w")
+        net.wait_heard("w", "c", 1)
+        net.r1.configure(f"ip prefix-list one permit {table.IPV4.prefix(1)}")
+        net.wait_heard("w", "c", 2)
+        net.wait_heard("x", "c")
+        net.for_neighbors("prefix-list one out", "w", no="no")
+
+    def test_with_suppress_fib_pending(self, net):
+        net.r1.configure("bgp suppress-fib-pending")
+        with net.wire("w") as wire:
+            for sources in ("bc", "abc"):
+                net.announce(*sources)
+                net.wait_heard("w", "c")
+        assert wire.withdrawals == 0
+        net.r1.configure("no bgp suppress-fib-pending")
+
+
+class TestReflector:
+    @pytest.fixture(scope="class")
+    def net(self):
+        with Star() as network:
+            network.for_neighbors("route-reflector-client", "b", "w", "x")
+            network.announce("a", "b", "c")
+            yield network
+
+    def diverse(self, net, no=""):
+        net.bgp(*(f"{no} neighbor {neighbor} advertise diverse-path backup" for neighbor in net.neighbors("w").values()))
+
+    def test_one_client_of_a_group_gets_the_second_best(self, net):
+        net.wait_heard("w", "a")
+        with net.wire("w") as wire:
+            self.diverse(net)
+            net.wait_heard("w", "b")
+            net.wait_heard("x", "a")
+            net.birds["w"].control('restart "to_*"')
+            net.wait_heard("w", "b")
+            for sources, second in (("bc", "c"), ("b", "b"), ("abc", "b")):
+                net.announce(*sources)
+                net.wait_heard("w", second)
+                net.wait_heard("x", sources[0])
+        assert wire.withdrawals == 0
+        with net.wire("w") as wire:
+            net.birds["w"].control("reload in all")
+            net.r1.wait_quiet()
+            net.wait_heard("w", "b")
+        assert wire.updates and not any(bytes([0, 1]) + PREFERENCES["a"].to_bytes(2, "big") in update for update in wire.updates)
+
+    def test_nothing_else_is_advertised_where_the_best_is_external(self, net):
+        self.diverse(net)
+        net.bgp(BEST_EXTERNAL)
+        net.for_neighbors("weight 100", "c")
+        net.wait_heard("w", "c")
+        net.for_neighbors("weight 100", "c", no="no")
+        self.diverse(net, "no")
+        net.wait_heard("w", "a")
+
+    def test_each_mesh_gets_the_first_path_from_outside_it(self, net):
+        """Section 5: a non-client, a client, and a client of a cluster that is a mesh."""
+        net.bgp(BEST_EXTERNAL)
+        net.for_neighbors("route-reflector-client", "x", no="no")
+        net.announce("a", "b", "c")
+        net.wait_heard("x", "b")
+        net.announce("b", "c")
+        net.wait_heard("w", "b")
+        net.bgp("no bgp client-to-client reflection")
+        net.wait_heard("w", "c")
+        net.wait_heard("x", "b")
+
+
+class TestConfederation:
+    @pytest.fixture
+    def net(self):
+        settings = ["bgp confederation identifier 65000", "bgp confederation peers 65010 65020"]
+        with Star({"a": 65010, "w": 65010, "x": 65020}, settings) as network:
+            yield network
+
+    def test_member_as_gets_the_first_path_that_it_did_not_send(self, net):
+        net.announce("a", "b", "c")
+        net.wait_heard("x", "a")
+        net.wait_heard("w", None)
+        net.bgp(BEST_EXTERNAL)
+        net.wait_heard("w", "b")
+        net.wait_heard("x", "a")
