@@ -28,6 +28,13 @@ tests_test_property_LDADD = $(TEST_LDADD)
 check_PROGRAMS += topotests/probe
 topotests_probe_CFLAGS = $(PLAIN_CFLAGS)
 
+check_PROGRAMS += topotests/bench/flood topotests/bench/lookup topotests/bench/scale
+topotests_bench_flood_CFLAGS = $(PLAIN_CFLAGS)
+topotests_bench_lookup_LDADD = libebpf.la liblinux.la libchain.la
+topotests_bench_scale_LDADD = $(topotests_bench_lookup_LDADD)
+check_DATA = topotests/bench/lookup.bpf.o
+CLEANFILES += $(check_DATA)
+
 # The loader as if built for another FRR.
 check_LTLIBRARIES = tests/foreign_loader.la
 tests_foreign_loader_la_SOURCES = plugin/compat/loader.c

@@ -2,11 +2,15 @@
 """Each failure that is measured. It lasts as long as its "with" block."""
 
 import contextlib
+import time
 from dataclasses import dataclass
-from typing import Any, Callable, ContextManager, Iterator
+from typing import Any, Callable, ContextManager, Iterator, Union
 
+from pic import table
+from pic.areas import Areas
 from pic.core import Core
 from pic.upstreams import Upstreams
+from pic.wait import until
 
 
 @contextlib.contextmanager
@@ -16,12 +20,37 @@ def carrier(net: Upstreams) -> Iterator[None]:
     net.mend("r1", "u1")
 
 
+@contextlib.contextmanager
+def during_load(net: Upstreams) -> Iterator[None]:
+    """As many prefixes again are on their way when the link goes."""
+    more = table.Block("more", "11.0.0.0/8", 30).prefixes(net.size)
+    before = net.r1.cpu_seconds("zebra")
+    net.birds["u1"].routes("more", more)
+    net.birds["u1"].apply()
+    with contextlib.suppress(AssertionError):
+        until(lambda: net.r1.cpu_seconds("zebra") > before + net.size / 500_000, "the load to begin", 1 + net.size / 30_000)
+    with carrier(net):
+        yield
+        net.birds["u1"].routes("more", [])
+        net.birds["u1"].apply()
+
+
+@contextlib.contextmanager
+def two_in_a_row(net: Upstreams) -> Iterator[None]:
+    """The second upstream goes while bgpd is busy with the first. The loss is that of both."""
+    with carrier(net):
+        time.sleep(1)
+        net["u2"].ip("link set to-r1 down")
+        yield
+        net.mend("r1", "u2")
+
+
 def silence(net: Upstreams) -> ContextManager[None]:
     return net.deaf("r1", "u1")
 
 
 @contextlib.contextmanager
-def egress(net: Core) -> Iterator[None]:
+def egress(net: Union[Core, Areas]) -> Iterator[None]:
     net.kill_e1()
     yield
     net.revive_e1()
@@ -49,6 +78,9 @@ class Failure:
 FAILURES = {
     "carrier": Failure("upstreams", carrier, "u2"),
     "bfd": Failure("upstreams", silence, "u2"),
+    "during-load": Failure("upstreams", during_load, "u2"),
+    "two-in-a-row": Failure("three upstreams", two_in_a_row, "u3"),
+    "summarised": Failure("areas", egress, "e2"),
     "egress": Failure("core", egress, "e2"),
     "remote-link": Failure("core", core_link("p1", "e1"), "e1"),
     "attached-link": Failure("core", core_link("r1", "p1"), "e1"),

@@ -2,21 +2,22 @@
 """Loads one router with one table, fails it, and counts the packets lost."""
 
 import time
-from dataclasses import dataclass, field
-from typing import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Sequence
 
 from bench.failures import FAILURES
 from bench.routers import BareUpstreams, BirdUpstreams
 from pic import table
+from pic.areas import Areas
 from pic.core import Core
 from pic.fed import FedNetwork
 from pic.upstreams import Upstreams
 from pic.wait import until
 
-BLOCKS = {"ipv4": [table.IPV4], "ipv6": [table.IPV6]}
+BLOCKS = {"ipv4": [table.IPV4], "ipv6": [table.IPV6], "both": [table.IPV4, replace(table.IPV6, divisor=5)]}
 # Only FRR is set up for every failure.
-CARRIER_ONLY = {"bird": BirdUpstreams, "floor": BareUpstreams}
-ROUTERS = ["stock", "pic", *CARRIER_ONLY]
+CARRIER_ONLY: dict[str, type[Upstreams]] = {"bird": BirdUpstreams, "floor": BareUpstreams}
+ROUTERS = ["stock", "pic", "ebpf", *CARRIER_ONLY]
 PROBED = 8
 IDLE_SECONDS = 1.5
 PATIENCE = 900
@@ -38,10 +39,17 @@ class Result:
 
 
 def network_for(result: Result, bfd: bool, compat_mode: int) -> FedNetwork:
-    options = {"blocks": BLOCKS[result.family], "compat_mode": compat_mode, "pic": result.router == "pic"}
+    options: dict[str, Any] = {"blocks": BLOCKS[result.family], "compat_mode": compat_mode}
+    options |= {"pic": result.router in ("pic", "ebpf"), "ebpf": result.router == "ebpf"}
+    net: FedNetwork
     if result.topology == "core":
-        return Core("ospf", multipath=False, **options)
-    return CARRIER_ONLY.get(result.router, Upstreams)(2, bfd=bfd, **options)  # type: ignore[arg-type]
+        net = Core("ospf", multipath=False, **options)
+    elif result.topology == "areas":
+        net = Areas(**options)
+    else:
+        net = CARRIER_ONLY.get(result.router, Upstreams)(2 + result.topology.startswith("three"), bfd=bfd, **options)
+    net.ebpf_megabytes = 256
+    return net
 
 
 def wait_idle(net: FedNetwork, via: str) -> None:
@@ -61,7 +69,7 @@ def wait_idle(net: FedNetwork, via: str) -> None:
 def wait_rest(net: FedNetwork) -> None:
     def has_table() -> bool:
         wait_idle(net, next(iter(net.birds)))
-        return "bgpd" not in net.r1.processes or net.bgp_paths() == 2 * net.total
+        return "bgpd" not in net.r1.processes or net.bgp_paths() == len(net.birds) * net.total
 
     until(has_table, "the table", PATIENCE)
 
@@ -69,6 +77,8 @@ def wait_rest(net: FedNetwork) -> None:
 def fail_once(net: FedNetwork, name: str, result: Result) -> None:
     if isinstance(net, Core):
         until(net.has_adjacencies, "the IGP")
+    if isinstance(net, Areas):
+        net.wait_borders()
     if name == "bfd":
         net.r1.wait_bfd(4)
     wait_rest(net)
@@ -84,7 +94,7 @@ def fail_once(net: FedNetwork, name: str, result: Result) -> None:
         result.loss_msec.setdefault(name, []).append(traffic.report.worst)
         if net.pic:
             result.route_writes.setdefault(name, []).append(net.r1.counted_since(before)["routeWrites"])
-            repairs = net.r1.take_repairs(net.size)
+            repairs = net.r1.take_repairs(net.size // 10, "ebpf" if net.ebpf else "kernel")
             result.repair_usec.setdefault(name, []).append(sum(repair["microseconds"] for repair in repairs))
 
 

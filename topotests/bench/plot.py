@@ -7,12 +7,13 @@ from typing import Sequence
 
 from bench.measure import Result
 
-WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 640, 340, 70, 530, 35, 295
+WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 660, 340, 70, 530, 35, 295
 LOSSES = ["1 ms", "10 ms", "100 ms", "1 s", "10 s", "100 s"]
 LINES = {
     "stock": ("stock FRR", "#c0392b"),
     "bird": ("BIRD", "#b9770e"),
     "pic": ("FRR with frr-pic", "#1f618d"),
+    "ebpf": ("the same, in eBPF", "#1e8449"),
     "floor": ("bare kernel", "#707b7c"),
 }
 

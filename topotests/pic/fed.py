@@ -28,7 +28,7 @@ class FedNetwork(Network):
 
     @property
     def total(self) -> int:
-        return self.size * len(self.blocks)
+        return sum(self.size // block.divisor for block in self.blocks)
 
     def add_exit(self, name: str) -> Bird:
         """A node that delivers the table's traffic to the sink."""
@@ -64,7 +64,7 @@ class FedNetwork(Network):
         until(lambda: self.r1.installed() == self.total, "zebra's table", self.patience)
 
     def outermost(self) -> list[str]:
-        return [block.prefix(index) for block in self.blocks for index in (0, self.size - 1)]
+        return [block.prefix(index) for block in self.blocks for index in (0, self.size // block.divisor - 1)]
 
     def rib_interfaces(self) -> set[frozenset[str]]:
         """The links that zebra's RIB has for the first and the last prefix of each block."""

@@ -35,6 +35,7 @@ class Network:
 
     # Whether r1 forwards the source's traffic by eBPF.
     ebpf = False
+    ebpf_megabytes = 16
 
     def __init__(self) -> None:
         self.directory = Path(tempfile.mkdtemp(prefix="frr-pic-"))
@@ -55,7 +56,7 @@ class Network:
             self.route("source", "r1", "0.0.0.0/0", "::/0")
             self.build()
             if self.ebpf:
-                self.r1.configure("pic ebpf memory 16", "pic ebpf interface to-source")
+                self.r1.configure(f"pic ebpf memory {self.ebpf_megabytes}", "pic ebpf interface to-source")
         except BaseException:
             self.keep_logs = True
             self._close()
@@ -64,7 +65,7 @@ class Network:
 
     def __exit__(self, failure: Optional[type], *details: object) -> None:
         try:
-            assert failure or not self.ebpf or self.r1.pic("summary")["ebpf"]["packetsForwarded"]
+            assert failure or not (self.ebpf and self.r1.has_pic) or self.r1.pic("summary")["ebpf"]["packetsForwarded"]
             for node in self.nodes.values():
                 if node.has_pic and not failure:
                     node.shut_down()

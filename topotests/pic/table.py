@@ -12,6 +12,8 @@ class Block:
     name: str
     range: str
     length: int
+    # It has only this fraction of the prefixes that are asked for.
+    divisor: int = 1
 
     def prefix(self, index: int) -> str:
         whole = ipaddress.ip_network(self.range)
@@ -20,14 +22,14 @@ class Block:
     def prefixes(self, count: int) -> list[str]:
         whole = ipaddress.ip_network(self.range)
         first, step = whole.network_address, 1 << (whole.max_prefixlen - self.length)
-        return [f"{first + index * step}/{self.length}" for index in range(count)]
+        return [f"{first + index * step}/{self.length}" for index in range(count // self.divisor)]
 
     def address(self, index: int) -> str:
         return str(ipaddress.ip_network(self.prefix(index))[1])
 
     def sample(self, count: int, wanted: int) -> list[str]:
         """Addresses in the first prefix, the last, and evenly between."""
-        return [self.address(i) for i in sorted({(count - 1) * n // (wanted - 1) for n in range(wanted)})]
+        return [self.address(i) for i in sorted({(count // self.divisor - 1) * n // (wanted - 1) for n in range(wanted)})]
 
 
 IPV4 = Block("v4", "10.0.0.0/8", 30)

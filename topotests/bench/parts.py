@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The measurements that are not of loss. Each yields rows of figures."""
+
+import ipaddress
+import json
+import statistics
+import subprocess
+from collections import Counter
+from typing import Any, Callable, Iterator
+
+from bench.measure import wait_rest
+from bench.routers import BareUpstreams
+from pic import build, kernel, speaker, table
+from pic.exchange import Exchange
+from pic.fed import FedNetwork
+from pic.table import Block
+from pic.upstreams import Upstreams
+from pic.wait import until
+
+Rows = Iterator[dict[str, Any]]
+PROGRAMS = build.BUILD / "topotests/bench"
+FLOOD_PACKETS, FLOOD_ROUNDS = 256_000, 15
+
+
+def _run(*command: object) -> dict[str, Any]:
+    return dict(json.loads(subprocess.check_output(["unshare", "--net", *map(str, command)])))
+
+
+def chain(size: int) -> Rows:
+    """lib alone, up to ten times the size; then with labels and the eBPF back end."""
+    yield from (_run(PROGRAMS / "scale", leaves) for leaves in (100, size // 10, size, 10 * size))
+    yield from (_run(PROGRAMS / "scale", leaves, "ebpf") for leaves in (100, size))
+
+
+def lookup(size: int) -> Rows:
+    yield _run(PROGRAMS / "lookup", PROGRAMS / "lookup.bpf.o")
+
+
+def _flood(net: FedNetwork, block: Block) -> float:
+    """The packets per second that reach u1. The sink owns their addresses, but u1 drops them at once."""
+
+    def received() -> int:
+        return int(net["u1"].ip_json("-stats link show to-r1")[0]["stats64"]["rx"]["packets"])
+
+    mac, before = net.r1.ip_json("link show to-source")[0]["address"], received()
+    first = ipaddress.ip_network(block.range).network_address
+    seconds = float(net.source.run(PROGRAMS / "flood", "to-r1", mac, first, 4 * net.size, FLOOD_PACKETS))
+    return (received() - before) / seconds
+
+
+def _compare(net: FedNetwork, ours: Callable[[], float], usual: Callable[[], float]) -> dict[str, Any]:
+    """In turns, since the machine's speed drifts."""
+    for block in net.blocks:
+        net.sink.ip(f"route add local {block.range} dev lo")
+        net["u1"].ip(f"route replace blackhole {block.range}")
+    rounds = [(ours(), usual()) for _ in range(FLOOD_ROUNDS)]
+    rates = [round(statistics.median(side)) for side in zip(*rounds)]
+    return {"prefixes": net.size, "pps": rates[0], "usual_pps": rates[1], "ratio": round(statistics.median(a / b for a, b in rounds), 3)}
+
+
+def rate(size: int) -> Rows:
+    with BareUpstreams(2, blocks=[table.IPV4], pic=False) as bare:
+        bare.announce(size)
+        plain = table.IPV4_OVER_IPV6
+        bare.r1.ip(*(f"route add {prefix} nhid 11" for prefix in plain.prefixes(size)))
+        bare.blocks = [table.IPV4, plain]
+        yield {"through": "a standby group"} | _compare(bare, lambda: _flood(bare, table.IPV4), lambda: _flood(bare, plain))
+
+    def flood_by_ebpf(on: bool) -> float:
+        net.r1.configure(f"{'' if on else 'no '}pic ebpf interface to-source")
+        return _flood(net, table.IPV4)
+
+    with Upstreams(2, blocks=[table.IPV4]) as net:
+        # An interface that does not exist keeps the map filled between the rounds.
+        net.r1.configure("pic ebpf interface none")
+        net.announce(size)
+        wait_rest(net)
+        megabytes = net.r1.pic("summary")["ebpf"]["bytesUsed"] >> 20
+        yield {"through": "eBPF", "map_megabytes": megabytes} | _compare(net, lambda: flood_by_ebpf(True), lambda: flood_by_ebpf(False))
+        net.r1.has_pic = False
+
+
+def _multiply(peers: list[speaker.Peer], copies: int) -> None:
+    """Each prefix of the dump becomes several of the usual table, with the same paths."""
+    first = int(ipaddress.ip_network(table.IPV4.range).network_address)
+    numbers: dict[bytes, int] = {}
+    for peer in peers:
+        for attributes, prefixes in peer.routes.items():
+            indexes = [copies * numbers.setdefault(prefix, len(numbers)) + copy for prefix in prefixes for copy in range(copies)]
+            peer.routes[attributes] = [bytes([30]) + (first + 4 * index).to_bytes(4, "big") for index in indexes]
+
+
+def diverse(size: int) -> Rows:
+    """RouteViews' 35 IPv4 peers. With so many paths a prefix, a tenth of the size is a larger table."""
+    for copies in sorted({1, max(1, size // 100_000)}):
+        peers = speaker.read_dump(speaker.ROUTE_VIEWS[4])
+        _multiply(peers, copies)
+        with Exchange(4, peers) as net:
+            net.connect(*net.peers)
+            net.wait_rest()
+            summary = net.r1.pic("summary")
+            row = {key: summary[key] for key in ("leaves", "pathlists")} | {"objects": len(net.r1.our_objects())}
+            row |= {"paths": sum(peer.size for peer in peers), "zebra_megabytes": round(net.r1.resident_megabytes("zebra"))}
+            used = Counter(gateway for route in kernel.routes(net.r1).values() for gateway in route.gateways)
+            net.r1.take_repairs(1)
+            net.disconnect(used.most_common(1)[0][0])
+            (repair,) = until(lambda: net.r1.take_repairs(1), "the repair")
+            yield row | {"repaired": repair["prefixes"], "writes": repair["kernelWrites"], "repair_usec": repair["microseconds"]}
+            net.r1.has_pic = False
+
+
+PARTS: dict[str, Callable[[int], Rows]] = {"chain": chain, "lookup": lookup, "rate": rate, "diverse": diverse}
