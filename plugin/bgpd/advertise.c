@@ -67,7 +67,9 @@ static bool announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 
 	if (is_being_withdrawn(adjacency)) {
 		bgp_advertise_clean_subgroup(subgroup, adjacency);
-		adjacency->attr_hash = attrhash_key_make(adjacency->attr);
+		/* An update that the withdrawal replaced must not pass for sent. */
+		if (adjacency->attr_hash != attrhash_key_make(adjacency->attr))
+			adjacency->attr_hash = 0;
 		subgroup->pscount++;
 	}
 	/* The checks let only a selected path pass. */
@@ -274,7 +276,6 @@ void advertise_after_selection(struct bgp_dest *dest)
 			&(struct pending){.dest = bgp_dest_lock_node(dest), .bgp = bgp_lock(bgp)},
 			sizeof(*waiting));
 		STAILQ_INSERT_TAIL(&pending, waiting, entry);
-		return;
 	}
 	correct_everywhere(dest);
 	tick_now();

@@ -102,6 +102,7 @@ def test_neighbours_are_followed_and_kept_fresh(net):
         return net.r1.ip_json(f"neigh show {gateway}")[0]
 
     with kernel_drops(net), net.r1.paused("bgpd"), net["u1"].paused("bird"):
+        net["u1"].sysctl("net.ipv6.conf.to-r1.ndisc_notify", 1)
         net["u1"].ip("link set to-r1 address 02:00:00:00:00:77")
         until(lambda: neighbour().get("lladdr") == "02:00:00:00:00:77", "the new address")
         net.wait_delivery("u1", addresses=addresses)

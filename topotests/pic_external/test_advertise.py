@@ -36,7 +36,7 @@ class Star(Network):
             for (family, neighbor), own in zip(self.neighbors(name).items(), (self.address, self.address6)):
                 lines += [f"neighbor {neighbor} remote-as {asn}", f"neighbor {neighbor} timers connect 1"]
                 lines += [f"address-family {family} unicast", f"neighbor {neighbor} activate", "exit-address-family"]
-                options = f"multihop; default bgp_local_pref {PREFERENCES.get(name, 1)};"
+                options = f"multihop; graceful restart aware; default bgp_local_pref {PREFERENCES.get(name, 1)};"
                 if name != "c" and asn != 65000:
                     options += "confederation 65000; confederation member yes;"
                 wanted = channel(family, export="none", accept="all") if name in WATCHERS else channel(family)

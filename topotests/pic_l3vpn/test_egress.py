@@ -18,6 +18,7 @@ from pic.ring import add_vrf, enable_mpls
 from pic.wait import until
 
 LABELS = {"r1": 101, "r2": 102}
+TRANSPORT = 900
 
 
 class TwoPes(FedNetwork):
@@ -30,12 +31,13 @@ class TwoPes(FedNetwork):
             self.link(router, "ce")
             add_vrf(self, router, "red", 10, "ce", *["source"] * (router == "r1"))
             enable_mpls(self, router, other, *["source-core"] * (router == "r1"))
+            self[router].run("ip", "-M", "route", "add", TRANSPORT, "dev", "lo")
             bird.session(router, self.address("ce", router), 65001, self.address(router, "ce"), channel("ipv4"))
             self[router].start(["staticd", "bgpd"], self.config(router, other), pic=True)
 
     def config(self, router, other):
         own, peer, ce = self[router].loopback, self[other].loopback, self.address("ce", router)
-        return f"""ip route {peer}/32 {self.address(other, router)} label 0
+        return f"""ip route {peer}/32 {self.address(other, router)} label {TRANSPORT}
             router bgp 65000
             neighbor {peer} remote-as 65000
             neighbor {peer} update-source {own}
@@ -80,7 +82,7 @@ class TestEgress:
         until(lambda: ways("r1") == {("ce",)}, "delivery")
         with net.r1.paused("zebra", "bgpd"), net["r2"].paused("bgpd"):
             net.cut("r1", "ce")
-            until(lambda: ways("r1") == {("r2", 0, LABELS["r2"])}, "the backup PE's label")
+            until(lambda: ways("r1") == {("r2", TRANSPORT, LABELS["r2"])}, "the backup PE's label")
             # r2 still has r1 for its backup, and prefers its own link.
             assert ways("r2") == {("ce",)}
         with net.lossless():
