@@ -108,7 +108,8 @@ CLEANFILES = $(BUILT_SOURCES) plugin/ebpf/forward.bpf.o $(private_SCRIPTS)
 plugin/yang/frr-pic.yang.inc: plugin/yang/frr-pic.yang
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && od -An -v -td1 $< | sed 's/[0-9]\+/&,/g' >$@
 
-BPF_TARGET_FLAGS = -target bpf -mcpu=v3 -O2 -g -std=gnu11 -Wall -Wextra $(WERROR) $(BPF_CFLAGS) \
+BPF_TARGET_FLAGS = -target bpf -mcpu=v3 -O2 -g -std=gnu11 -Wall -Wextra -Wno-unused-parameter \
+	$(WERROR) $(BPF_CFLAGS) \
 	-iquote $(srcdir)/plugin -fdebug-prefix-map=$(abs_builddir)=. \
 	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
 %.bpf.o: %.bpf.c plugin/ebpf/walk.bpf.h plugin/ebpf/format.h

@@ -22,7 +22,7 @@ static bool can_serve(const struct pic_nexthop *dependant, unsigned int index)
 {
 	return !dependant || !dependant->key.needs_tunnel ||
 	       !dependant->parent_pathlist->specs[index].nexthop.addr.family ||
-	       pic_outlabel_at(dependant->parent->outlabels, index)->action != PIC_UNLABELLED;
+	       pic_outlabel_at(dependant->parent->outlabels, index)->action == PIC_PUSH;
 }
 
 /* "dependant" is the next hop that resolves through the pathlist; NULL at the top. */

@@ -17,6 +17,8 @@ enum pic_label_action {
 	PIC_PUSH,
 	PIC_POP,
 	PIC_SWAP,
+	/* Pushes labels that end short of the prefix's router, so none may lie under them. */
+	PIC_DETOUR,
 };
 
 /* Outermost label first; unused entries are zero. */

@@ -148,7 +148,8 @@ const char *forward(uint32_t table, const char *destination, const char *picks)
 	int length;
 
 	if (packet.destination.family == PIC_MPLS)
-		packet.labels = (struct pic_labels){.count = 1, .label = {strtoul(destination, NULL, 10)}};
+		packet.labels =
+			(struct pic_labels){.count = 1, .label = {strtoul(destination, NULL, 10)}};
 	if (pic_walk(chain, &packet, pick_digit, (void *)picks, &adjacency) != PIC_FORWARD)
 		return "drop";
 	length = snprintf(text, sizeof(text), "%s if %u", pic_addr_str(&adjacency.gateway, gateway),

@@ -152,6 +152,10 @@ static void add_igp_backups(const struct domain *domain, const struct zebra_dpla
 		path = path_of(domain, backup, dplane_ctx_get_type(ctx));
 		path.spec.backup = true;
 		path.spec.weight = 1;
+		/* ospfd's TI-LFA stacks lead to the Q node, and lack the prefix's own SID. */
+		if (path.outlabel.action == PIC_PUSH &&
+		    dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_OSPF)
+			path.outlabel.action = PIC_DETOUR;
 		paths_add(paths, &path);
 	}
 }

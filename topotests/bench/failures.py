@@ -28,7 +28,11 @@ def during_load(net: Upstreams) -> Iterator[None]:
     net.birds["u1"].routes("more", more)
     net.birds["u1"].apply()
     with contextlib.suppress(AssertionError):
-        until(lambda: net.r1.cpu_seconds("zebra") > before + net.size / 500_000, "the load to begin", 1 + net.size / 30_000)
+        until(
+            lambda: net.r1.cpu_seconds("zebra") > before + net.size / 500_000,
+            "the load to begin",
+            1 + net.size / 30_000,
+        )
     with carrier(net):
         yield
         net.birds["u1"].routes("more", [])

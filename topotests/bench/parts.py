@@ -55,7 +55,12 @@ def _compare(net: FedNetwork, ours: Callable[[], float], usual: Callable[[], flo
         net["u1"].ip(f"route replace blackhole {block.range}")
     rounds = [(ours(), usual()) for _ in range(FLOOD_ROUNDS)]
     rates = [round(statistics.median(side)) for side in zip(*rounds)]
-    return {"prefixes": net.size, "pps": rates[0], "usual_pps": rates[1], "ratio": round(statistics.median(a / b for a, b in rounds), 3)}
+    return {
+        "prefixes": net.size,
+        "pps": rates[0],
+        "usual_pps": rates[1],
+        "ratio": round(statistics.median(a / b for a, b in rounds), 3),
+    }
 
 
 def rate(size: int) -> Rows:
@@ -64,7 +69,9 @@ def rate(size: int) -> Rows:
         plain = table.IPV4_OVER_IPV6
         bare.r1.ip(*(f"route add {prefix} nhid 11" for prefix in plain.prefixes(size)))
         bare.blocks = [table.IPV4, plain]
-        yield {"through": "a standby group"} | _compare(bare, lambda: _flood(bare, table.IPV4), lambda: _flood(bare, plain))
+        yield {"through": "a standby group"} | _compare(
+            bare, lambda: _flood(bare, table.IPV4), lambda: _flood(bare, plain)
+        )
 
     def flood_by_ebpf(on: bool) -> float:
         net.r1.configure(f"{'' if on else 'no '}pic ebpf interface to-source")
@@ -76,7 +83,9 @@ def rate(size: int) -> Rows:
         net.announce(size)
         wait_rest(net)
         megabytes = net.r1.pic("summary")["ebpf"]["bytesUsed"] >> 20
-        yield {"through": "eBPF", "map_megabytes": megabytes} | _compare(net, lambda: flood_by_ebpf(True), lambda: flood_by_ebpf(False))
+        yield {"through": "eBPF", "map_megabytes": megabytes} | _compare(
+            net, lambda: flood_by_ebpf(True), lambda: flood_by_ebpf(False)
+        )
         net.r1.has_pic = False
 
 
@@ -86,7 +95,11 @@ def _multiply(peers: list[speaker.Peer], copies: int) -> None:
     numbers: dict[bytes, int] = {}
     for peer in peers:
         for attributes, prefixes in peer.routes.items():
-            indexes = [copies * numbers.setdefault(prefix, len(numbers)) + copy for prefix in prefixes for copy in range(copies)]
+            indexes = [
+                copies * numbers.setdefault(prefix, len(numbers)) + copy
+                for prefix in prefixes
+                for copy in range(copies)
+            ]
             peer.routes[attributes] = [bytes([30]) + (first + 4 * index).to_bytes(4, "big") for index in indexes]
 
 
@@ -100,12 +113,19 @@ def diverse(size: int) -> Rows:
             net.wait_rest()
             summary = net.r1.pic("summary")
             row = {key: summary[key] for key in ("leaves", "pathlists")} | {"objects": len(net.r1.our_objects())}
-            row |= {"paths": sum(peer.size for peer in peers), "zebra_megabytes": round(net.r1.resident_megabytes("zebra"))}
+            row |= {
+                "paths": sum(peer.size for peer in peers),
+                "zebra_megabytes": round(net.r1.resident_megabytes("zebra")),
+            }
             used = Counter(gateway for route in kernel.routes(net.r1).values() for gateway in route.gateways)
             net.r1.take_repairs(1)
             net.disconnect(used.most_common(1)[0][0])
             (repair,) = until(lambda: net.r1.take_repairs(1), "the repair")
-            yield row | {"repaired": repair["prefixes"], "writes": repair["kernelWrites"], "repair_usec": repair["microseconds"]}
+            yield row | {
+                "repaired": repair["prefixes"],
+                "writes": repair["kernelWrites"],
+                "repair_usec": repair["microseconds"],
+            }
             net.r1.has_pic = False
 
 

@@ -46,5 +46,6 @@ def plot(results: Sequence[Result], failure: str, title: str) -> str:
             parts += [f'<circle cx="{left}" cy="{top}" r="3" fill="{colour}"/>' for left, top in points]
             label_at = max(points[-1][1] + 4, label_at + 14)
             parts.append(f'<text x="{RIGHT + 8}" y="{label_at}" fill="{colour}">{label}</text>')
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="12">'
+    font = 'font-family="sans-serif" font-size="12"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" {font}>'
     return "\n".join([head, *parts, "</svg>\n"])

@@ -12,7 +12,9 @@ class BirdUpstreams(Upstreams):
             bird.protocols[family] = f"protocol kernel {{ {family} {{ export all; }}; scan time 3600; }}"
             for number, name in enumerate(self.names):
                 channel = f"{family} {{ import all; export none; preference {self.weight(name)}; }};"
-                bird.session(f"{name}_{family}", address("r1", name), 65000, address(name, "r1"), channel, "", 65001 + number)
+                bird.session(
+                    f"{name}_{family}", address("r1", name), 65000, address(name, "r1"), channel, "", 65001 + number
+                )
         bird.apply()
 
 

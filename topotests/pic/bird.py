@@ -15,9 +15,18 @@ class Bird:
         self.config = node.directory / "bird.conf"
 
     def session(
-        self, name: str, local: str, asn: int, neighbor: str, channels: str, options: str = "", neighbor_asn: int = 65000
+        self,
+        name: str,
+        local: str,
+        asn: int,
+        neighbor: str,
+        channels: str,
+        options: str = "",
+        neighbor_asn: int = 65000,
     ) -> None:
-        self.protocols[name] = f"""protocol bgp {name} {{
+        self.protocols[
+            name
+        ] = f"""protocol bgp {name} {{
             local {local} as {asn}; neighbor {neighbor} as {neighbor_asn};
             connect delay time 1; connect retry time 1; error wait time 1, 1;
             graceful restart off; {options}

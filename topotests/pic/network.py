@@ -149,7 +149,9 @@ class Network:
         return owned
 
     def traffic(self, addresses: Iterable[str] = (), usec: int = 2000, seconds: int = 300) -> Traffic:
-        return Traffic(self.source, self.sink, list(addresses) or self.probed, usec * SLOWNESS**2, seconds * 10**6 // usec)
+        return Traffic(
+            self.source, self.sink, list(addresses) or self.probed, usec * SLOWNESS**2, seconds * 10**6 // usec
+        )
 
     def burst(self, addresses: Iterable[str] = (), sink: str = "sink") -> Report:
         return Traffic(self.source, self[sink], list(addresses) or self.probed, 1000, 5).run_to_end()
@@ -168,7 +170,9 @@ class Network:
     def lossless(self, addresses: Iterable[str] = ()) -> Iterator[Traffic]:
         with self.traffic(addresses) as traffic:
             yield traffic
-        assert traffic.report.lost == 0, {address: seen for address, seen in traffic.report.targets.items() if seen["lost"]}
+        assert traffic.report.lost == 0, {
+            address: seen for address, seen in traffic.report.targets.items() if seen["lost"]
+        }
 
     def settle(self) -> None:
         for node in self.nodes.values():

@@ -25,7 +25,7 @@ from pic.wait import until
 METRICS = {("r1", "p1"): 10, ("p1", "e1"): 10, ("e1", "p2"): 10, ("p2", "e2"): 35, ("e2", "r1"): 20}
 ROUTERS, EGRESSES = ["r1", "p1", "e1", "p2", "e2"], ["e1", "e2"]
 DAEMONS = {"ldp": ["isisd", "ldpd"], "isis-sr": ["isisd"], "ospf-sr": ["ospfd"]}
-SR_BASE = 16000
+SR_BASE, IMPLICIT_NULL = 16000, 3
 LABELLED_IPV4, VPN = (1, 4), {4: (1, 128), 6: (2, 128)}
 LOCAL_PREF, EXTENDED_COMMUNITIES, PREFIX_SID = 5, 16, 40
 ROUTE_TARGET = struct.pack("!BBHI", 0, 2, 65000, 1)
@@ -38,7 +38,11 @@ def version_of(address: str) -> int:
 def _labelled(prefix: str, label: int, distinguisher: bytes = b"") -> bytes:
     network = ipaddress.ip_network(prefix)
     head = (label << 4 | 1).to_bytes(3, "big") + distinguisher
-    return bytes([8 * len(head) + network.prefixlen]) + head + network.network_address.packed[: (network.prefixlen + 7) // 8]
+    return (
+        bytes([8 * len(head) + network.prefixlen])
+        + head
+        + network.network_address.packed[: (network.prefixlen + 7) // 8]
+    )
 
 
 def _internal(preference: int) -> bytes:
@@ -48,13 +52,17 @@ def _internal(preference: int) -> bytes:
 
 def _service_sid(sid: str) -> bytes:
     """RFC 9252's SRv6 L3 Service TLV, without transposition."""
-    information = b"\0" + ipaddress.ip_address(sid).packed + b"\0\xff\xff\0" + struct.pack("!BH6B", 1, 6, 40, 24, 16, 0, 0, 0)
+    information = (
+        b"\0" + ipaddress.ip_address(sid).packed + b"\0\xff\xff\0" + struct.pack("!BH6B", 1, 6, 40, 24, 16, 0, 0, 0)
+    )
     service = b"\0" + struct.pack("!BH", 1, len(information)) + information
     return speaker.attribute(0xC0, PREFIX_SID, struct.pack("!BH", 5, len(service)) + service)
 
 
 def add_vrf(net: Network, router: str, vrf: str, table_id: int, *neighbours: str) -> None:
-    net[router].ip(f"link add {vrf} up type vrf table {table_id}", *(f"link set to-{n} master {vrf}" for n in neighbours))
+    net[router].ip(
+        f"link add {vrf} up type vrf table {table_id}", *(f"link set to-{n} master {vrf}" for n in neighbours)
+    )
 
 
 def enable_mpls(net: Network, router: str, *neighbours: str) -> None:
@@ -90,7 +98,9 @@ class Ring(Network):
             until(lambda: self.r1.loopback in self[name].run("ip", "route"), "the IGP")
             self.wait_transport(name)
             families = (LABELLED_IPV4, *VPN.values())
-            self.sessions[name] = speaker.open_session(self[name], 65000, self[name].loopback, self.r1.loopback, *families)
+            self.sessions[name] = speaker.open_session(
+                self[name], 65000, self[name].loopback, self.r1.loopback, *families
+            )
 
     def __exit__(self, failure: Optional[type], *details: object) -> None:
         super().__exit__(failure)
@@ -106,15 +116,30 @@ class Ring(Network):
         config = igp_config("ospfv2" if self.transport == "ospf-sr" else "isis", node.loopback, self._metrics(name))
         lines = [config.replace("multiplier 30", "multiplier 100")]
         if self.transport == "ldp":
-            lines += ["mpls ldp", f"router-id {node.loopback}", "discovery hello interval 1", "discovery hello holdtime 100"]
+            lines += [
+                "mpls ldp",
+                f"router-id {node.loopback}",
+                "discovery hello interval 1",
+                "discovery hello holdtime 100",
+            ]
             lines += ["dual-stack transport-connection prefer ipv4"]
             for family, address in (("ipv4", node.loopback), ("ipv6", node.loopback6)):
                 lines += [f"address-family {family}", f"discovery transport-address {address}"]
-                lines += ["discovery targeted-hello accept", "ttl-security disable"]
-                lines += [f"interface to-{neighbour}\nexit" for neighbour in self._metrics(name)] + ["exit-address-family"]
+                lines += ["discovery targeted-hello accept", "ttl-security disable", "exit-address-family"]
+            # Only now, since the first hello decides whether a session has both families.
+            for family in ("ipv4", "ipv6"):
+                lines += [
+                    f"address-family {family}",
+                    *(f"interface to-{near}\nexit" for near in self._metrics(name)),
+                    "exit",
+                ]
         else:
             is_isis = self.transport == "isis-sr"
-            lines += ["router isis core"] if is_isis else ["router ospf", "capability opaque", "mpls-te on", "router-info area"]
+            lines += (
+                ["router isis core"]
+                if is_isis
+                else ["router ospf", "capability opaque", "mpls-te on", "router-info area"]
+            )
             lines += ["segment-routing on", f"segment-routing prefix {node.loopback}/32 index {number}"]
             lines += [f"segment-routing prefix {node.loopback6}/128 index {10 + number}"] * is_isis
         return "\n".join(lines) + "\nexit\n"
@@ -146,7 +171,10 @@ class Ring(Network):
             return any("labels" in nexthop for route in routes for nexthop in route["nexthops"])
 
         until(lambda: is_labelled("ip", self[name].loopback), f"a label for {name}")
-        until(lambda: table.IPV6 not in self.blocks or is_labelled("ipv6", self[name].loopback6), f"an IPv6 label for {name}")
+        until(
+            lambda: table.IPV6 not in self.blocks or is_labelled("ipv6", self[name].loopback6),
+            f"an IPv6 label for {name}",
+        )
 
     def sid(self, name: str, function: int) -> str:
         return f"fd00:a:{ROUTERS.index(name)}::{function}"
@@ -156,16 +184,26 @@ class Ring(Network):
 
     def terminate(self, name: str, version: int, labels: set[int]) -> None:
         gateway = f"inet {self.address('sink', name)}" if version == 4 else f"inet6 {self.address6('sink', name)}"
-        self[name].run("ip", "-M", "-batch", "-", text="".join(f"route replace {label} via {gateway}\n" for label in labels))
+        self[name].run(
+            "ip", "-M", "-batch", "-", text="".join(f"route replace {label} via {gateway}\n" for label in labels)
+        )
 
     def announce_vpn(
-        self, name: str, preference: int, nexthop: str = "", label: Optional[Callable[[int], int]] = None, srv6: bool = False
+        self,
+        name: str,
+        preference: int,
+        nexthop: str = "",
+        label: Optional[Callable[[int], int]] = None,
+        srv6: bool = False,
     ) -> None:
         """The table, under the egress's own route distinguisher, by default with a label for each family."""
         distinguisher = struct.pack("!HHI", 0, 65000, ROUTERS.index(name))
         for block in self.blocks[: 1 if nexthop else None]:
             version = version_of(block.range)
-            labels = [3 if srv6 else label(at) if label else self.vpn_label(name, version) for at in range(self.size)]
+            labels = [
+                IMPLICIT_NULL if srv6 else label(at) if label else self.vpn_label(name, version)
+                for at in range(self.size)
+            ]
             own = self[name].loopback6 if version == 6 or srv6 else self[name].loopback
             address = bytes(8) + ipaddress.ip_address(nexthop or own).packed
             attributes = _internal(preference) + speaker.attribute(0xC0, EXTENDED_COMMUNITIES, ROUTE_TARGET)
@@ -176,14 +214,17 @@ class Ring(Network):
                 self[name].ip(f"route replace {self.sid(name, version)} encap seg6local action {action}")
             else:
                 self.terminate(name, version, set(labels))
-            routes = [_labelled(prefix, labels[at], distinguisher) for at, prefix in enumerate(block.prefixes(self.size))]
+            routes = [
+                _labelled(prefix, labels[at], distinguisher) for at, prefix in enumerate(block.prefixes(self.size))
+            ]
             for at in range(0, self.size, speaker.PREFIXES_PER_UPDATE):
                 some = b"".join(routes[at : at + speaker.PREFIXES_PER_UPDATE])
                 self.sessions[name].sendall(speaker.update(attributes + speaker.reach(VPN[version], address, some)))
 
     def announce_labelled(self, name: str, host: str, label: int, preference: int) -> None:
         """The egress as an ASBR, with a BGP-LU route to a PE beyond it. It then plays that PE too."""
-        self[name].run("ip", "-M", "route", "replace", label, "dev", "lo")
+        if label != IMPLICIT_NULL:
+            self[name].run("ip", "-M", "route", "replace", label, "dev", "lo")
         route = speaker.reach(LABELLED_IPV4, socket.inet_aton(self[name].loopback), _labelled(f"{host}/32", label))
         self.sessions[name].sendall(speaker.update(_internal(preference) + route))
 
@@ -195,7 +236,9 @@ class Ring(Network):
         self.size = max(size, self.size)
         self.probed = self.own(address for block in self.blocks for address in block.sample(self.size, 8))
 
-    def wait_ways(self, ways: Callable[[str], set[Way]], addresses: Union[list[str], None] = None, sink: str = "sink") -> None:
+    def wait_ways(
+        self, ways: Callable[[str], set[Way]], addresses: Union[list[str], None] = None, sink: str = "sink"
+    ) -> None:
         """Until all packets arrive, and those of each family leave r1 in just the ways given for its addresses."""
 
         def check() -> bool:

@@ -168,7 +168,10 @@ class Router(Node):
         def is_quiet() -> bool:
             before, busy = updates(), sum(map(self.cpu_seconds, self.processes))
             time.sleep(QUIET_SECONDS)
-            return updates() == before and sum(map(self.cpu_seconds, self.processes)) - busy < QUIET_SECONDS / 10 * SLOWNESS
+            return (
+                updates() == before
+                and sum(map(self.cpu_seconds, self.processes)) - busy < QUIET_SECONDS / 10 * SLOWNESS
+            )
 
         until(is_quiet, f"{self.name} to be quiet", seconds)
         self.settle(seconds)

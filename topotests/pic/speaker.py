@@ -102,7 +102,9 @@ def open_session(node: Node, asn: int, local: str, neighbor: str, *families: tup
     session.connect((neighbor, 179))
     capabilities = b"".join(struct.pack("!BBHxB", 1, 4, *family) for family in families)
     capabilities += struct.pack("!BBI", 65, 4, asn)
-    header = struct.pack("!BHH", 4, asn if asn < 2**16 else 23456, 0) + b"\1" + ipaddress.ip_address(local).packed[-3:]
+    header = (
+        struct.pack("!BHH", 4, asn if asn < 2**16 else 23456, 0) + b"\1" + ipaddress.ip_address(local).packed[-3:]
+    )
     session.sendall(_message(OPEN, header + bytes([len(capabilities) + 2, 2, len(capabilities)]) + capabilities))
     assert session.recv(4096), "the session was refused"
     session.sendall(_message(KEEPALIVE))

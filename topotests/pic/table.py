@@ -29,7 +29,9 @@ class Block:
 
     def sample(self, count: int, wanted: int) -> list[str]:
         """Addresses in the first prefix, the last, and evenly between."""
-        return [self.address(i) for i in sorted({(count // self.divisor - 1) * n // (wanted - 1) for n in range(wanted)})]
+        return [
+            self.address(i) for i in sorted({(count // self.divisor - 1) * n // (wanted - 1) for n in range(wanted)})
+        ]
 
 
 IPV4 = Block("v4", "10.0.0.0/8", 30)

@@ -63,7 +63,9 @@ class Upstreams(FedNetwork):
 
     def restarts_gracefully(self, name: str) -> bool:
         peers = self.r1.show("bgp neighbors", "bgpd")
-        return all(peers[address]["gracefulRestartInfo"]["remoteGrMode"] == "Restart" for address in self.neighbors(name))
+        return all(
+            peers[address]["gracefulRestartInfo"]["remoteGrMode"] == "Restart" for address in self.neighbors(name)
+        )
 
     def load(self, size: int) -> None:
         """Announces a table, waits for rest, and forgets the repairs so far."""

@@ -90,7 +90,9 @@ def test_multipath_among_backups_and_among_primaries(net):
 
 
 def test_route_map_limits_backups_and_edits_take_effect(net):
-    net.r1.configure(f"ip prefix-list first permit {PREFIX}", "route-map some permit 10", "match ip address prefix-list first")
+    net.r1.configure(
+        f"ip prefix-list first permit {PREFIX}", "route-map some permit 10", "match ip address prefix-list first"
+    )
     net.r1.configure("router bgp 65000", "bgp additional-paths install route-map some")
     until(lambda: net.r1.pic(f"backup {table.IPV4.prefix(1)}").get("reason") == "route-map", "the map to apply")
     until(lambda: net.r1.members(table.IPV4.prefix(1), active=False) == set(), "the standby to go")
@@ -105,7 +107,9 @@ def test_route_map_limits_backups_and_edits_take_effect(net):
 def test_deliberate_blackhole_gets_no_backup(net):
     neighbor = net.address("u1", "r1")
     net.r1.configure("ip route 192.0.2.1/32 blackhole", "route-map sinkhole permit 10", "set ip next-hop 192.0.2.1")
-    net.r1.configure("router bgp 65000", f"neighbor {neighbor} disable-connected-check", f"neighbor {neighbor} route-map sinkhole in")
+    net.r1.configure(
+        "router bgp 65000", f"neighbor {neighbor} disable-connected-check", f"neighbor {neighbor} route-map sinkhole in"
+    )
     until(lambda: net.r1.pic(f"backup {PREFIX}").get("reason") == "blackhole", "the blackhole")
     until(lambda: net.r1.passed().get("blackhole") == net.size + 1, "zebra to have it")
     assert net.burst().dark == set(table.IPV4.sample(net.size, 16))

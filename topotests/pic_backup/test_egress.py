@@ -24,7 +24,9 @@ class TwoEgresses(FedNetwork):
             bird = self.add_exit(upstream)
             self.link(router, upstream)
             for family, address in (("ipv4", self.address), ("ipv6", self.address6)):
-                bird.session(f"to_{family}", address(upstream, router), 65001, address(router, upstream), channel(family))
+                bird.session(
+                    f"to_{family}", address(upstream, router), 65001, address(router, upstream), channel(family)
+                )
         self.r1.start(["staticd", "bgpd"], self.config("r1", "u1", "r2"), pic=True)
         self["r2"].start(["staticd", "bgpd"], self.config("r2", "u2", "r1"))
 

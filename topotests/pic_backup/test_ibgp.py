@@ -103,7 +103,10 @@ class TestLfa:
         rest(net, SIZES[0])
         net.r1.configure("interface to-p1", "isis fast-reroute lfa")
         net.wait_standby("p2")
-        net.r1.configure("router isis core", "spf-delay-ietf init-delay 4000 short-delay 4000 long-delay 4000 holddown 0 time-to-learn 0")
+        net.r1.configure(
+            "router isis core",
+            "spf-delay-ietf init-delay 4000 short-delay 4000 long-delay 4000 holddown 0 time-to-learn 0",
+        )
         with net.traffic() as traffic:
             with net.r1.paused("isisd", "bgpd"):
                 with net.r1.paused("zebra"):

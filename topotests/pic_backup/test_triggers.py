@@ -80,7 +80,10 @@ class TestLinksAndSessions:
             net.wait_members("u2")
             with net.lossless() as traffic:
                 net.mend("r1", "u1")
-                until(lambda: net.r1.pic(f"route {net.probed[0]}")["pathlists"][0]["paths"][0]["faults"] == ["hold"], "hold")
+                until(
+                    lambda: net.r1.pic(f"route {net.probed[0]}")["pathlists"][0]["paths"][0]["faults"] == ["hold"],
+                    "hold",
+                )
                 net.r1.resume("bgpd")
                 net.wait_rest("u2", "u3", exits=2)
             assert traffic.report.via == {"u2"}

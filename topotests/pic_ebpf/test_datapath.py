@@ -34,7 +34,9 @@ def wait_state(net, state):
 
 @contextlib.contextmanager
 def kernel_drops(net):
-    net.r1.run("nft", "-f", "-", text="table inet test { chain transit { type filter hook forward priority 0; drop; }; }")
+    net.r1.run(
+        "nft", "-f", "-", text="table inet test { chain transit { type filter hook forward priority 0; drop; }; }"
+    )
     try:
         yield
     finally:

@@ -53,7 +53,11 @@ class Star(Network):
         paths = len(names) * len(BLOCKS) * SIZE
 
         def received():
-            return sum(peer.get("pfxRcd", 0) for af in self.r1.show("bgp summary", "bgpd").values() for peer in af["peers"].values())
+            return sum(
+                peer.get("pfxRcd", 0)
+                for af in self.r1.show("bgp summary", "bgpd").values()
+                for peer in af["peers"].values()
+            )
 
         until(lambda: received() == paths, "the table")
 
@@ -163,7 +167,9 @@ class TestReflector:
             yield network
 
     def diverse(self, net, no=""):
-        net.bgp(*(f"{no} neighbor {neighbor} advertise diverse-path backup" for neighbor in net.neighbors("w").values()))
+        net.bgp(
+            *(f"{no} neighbor {neighbor} advertise diverse-path backup" for neighbor in net.neighbors("w").values())
+        )
 
     def test_one_client_of_a_group_gets_the_second_best(self, net):
         net.wait_heard("w", "a")
@@ -182,7 +188,9 @@ class TestReflector:
             net.birds["w"].control("reload in all")
             net.r1.wait_quiet()
             net.wait_heard("w", "b")
-        assert wire.updates and not any(bytes([0, 1]) + PREFERENCES["a"].to_bytes(2, "big") in update for update in wire.updates)
+        assert wire.updates and not any(
+            bytes([0, 1]) + PREFERENCES["a"].to_bytes(2, "big") in update for update in wire.updates
+        )
 
     def test_nothing_else_is_advertised_where_the_best_is_external(self, net):
         self.diverse(net)

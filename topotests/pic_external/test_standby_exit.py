@@ -25,11 +25,17 @@ class ActiveAndStandby(FedNetwork):
             for family, address in (("ipv4", self.address), ("ipv6", self.address6)):
                 for peer in peers:
                     asn, neighbor = 65002 if peer == "u2" else 65000, f"neighbor {address(peer, router)}"
-                    lines += [f"{neighbor} remote-as {asn}", f"{neighbor} timers connect 1", f"address-family {family} unicast"]
+                    lines += [
+                        f"{neighbor} remote-as {asn}",
+                        f"{neighbor} timers connect 1",
+                        f"address-family {family} unicast",
+                    ]
                     lines += [f"{neighbor} activate", f"{neighbor} next-hop-self", "exit-address-family"]
                     if peer in self.birds:
                         ends = address(peer, router), asn, address(router, peer)
-                        self.birds[peer].session(f"{router}_{family}", *ends, channel(family), "default bgp_local_pref 200;")
+                        self.birds[peer].session(
+                            f"{router}_{family}", *ends, channel(family), "default bgp_local_pref 200;"
+                        )
             self[router].start(["bgpd"], "\n".join(lines) + "\n", pic=True)
 
 

@@ -47,11 +47,16 @@ def run_in_guest(tests):
     (shared / "console").write_text(done.stdout + done.stderr)
     failures = {}
     for case in ElementTree.parse(shared / "results.xml").iter("testcase") if done.returncode < 2 else []:
-        texts = [f"{part.text}\nThe logs are in {shared}" for part in case if part.tag in ("failure", "error", "skipped")]
+        texts = [
+            f"{part.text}\nThe logs are in {shared}" for part in case if part.tag in ("failure", "error", "skipped")
+        ]
         failures[case.get("name")] = failures.get(case.get("name"), "") + "".join(texts)
     if not done.returncode:
         shutil.rmtree(shared)
-    return failures, "an earlier test failed" if failures else f"no result from the guest:\n{done.stdout[-3000:]}{done.stderr}"
+    return (
+        failures,
+        "an earlier test failed" if failures else f"no result from the guest:\n{done.stdout[-3000:]}{done.stderr}",
+    )
 
 
 @pytest.hookimpl(trylast=True)

@@ -3,7 +3,7 @@
 
 import pytest
 
-from pic.ring import DAEMONS, Ring, version_of
+from pic.ring import DAEMONS, IMPLICIT_NULL, Ring, version_of
 from pic.wait import until
 
 SIZES = (20, 200)
@@ -34,16 +34,20 @@ def prefer_e1(net, size):
     net.wait_protected()
 
 
-class TransportTests:
+class RingTests:
     @pytest.fixture(scope="class")
     def net(self):
         with Ring(self.transport) as network:
             yield network
 
+
+class VpnTests(RingTests):
     def test_igp_backup_carries_igp_vpn_and_transit_traffic_before_spf(self, net):
         e1, igp = net["e1"], DAEMONS[self.transport][0]
         transit = net.address("e1", "sink")
-        net.source.ip(f"route replace {transit} encap mpls {net.label('r1', 'e1')} via {net.address('r1', 'source-core')}")
+        net.source.ip(
+            f"route replace {transit} encap mpls {net.label('r1', 'e1')} via {net.address('r1', 'source-core')}"
+        )
         prefer_e1(net, SIZES[0])
         net.r1.configure(*self.protection)
         tunnel = ("e2", net.label("e2", "p2"), net.label("p2", "e1"))
@@ -62,8 +66,6 @@ class TransportTests:
         net.r1.configure(self.protection[0], *(f"no {line}" for line in self.protection[1:]))
         net.wait_ways(ways(net, ("p1", "e1")))
 
-
-class VpnTests(TransportTests):
     def test_lost_egress_takes_constant_writes(self, net):
         writes = []
         for size in SIZES:
@@ -102,9 +104,29 @@ class TestLdp(VpnTests):
     protection = ["interface to-p1", "isis fast-reroute lfa", "isis fast-reroute remote-lfa tunnel mpls-ldp"]
 
 
-class TestOspfSegmentRouting(TransportTests):
+class TestOspfSegmentRouting(RingTests):
     transport = "ospf-sr"
-    protection = ["router ospf", "fast-reroute ti-lfa"]
+
+    def test_backup_carries_ip_but_never_exposes_a_vpn_label(self, net):
+        """ospfd's tunnel around the link to e2 ends at p2. e2 has a BGP route to itself, without a label."""
+        e2, host = net["e2"], FAR_PES[0]
+        e2.ip(f"addr add {host}/32 dev lo")
+        net.route("p2", "e2", host)
+        net.announce_labelled("e2", host, IMPLICIT_NULL, 100)
+        net.source.ip(f"route add {host} via {net.address('r1', 'source-core')}")
+        net.resize(SIZES[0])
+        net.announce_vpn("e1", 100)
+        net.announce_vpn("e2", 200)
+        net.r1.configure("router ospf", "fast-reroute ti-lfa")
+        until(lambda: net.r1.members(host, active=False) == {"to-p1"}, "the IGP's backup")
+        net.wait_ways(ways(net, ("e2", "e2")))
+        net.r1.wait_quiet()
+        with net.r1.paused("ospfd", "bgpd"):
+            net.cut("r1", "e2")
+            net.wait_ways(lambda address: {("p1", net.label("p1", "p2"))}, [e2.loopback, host], sink="e2")
+            net.wait_ways(ways(net, ("p1", "e1")))
+        net.mend("r1", "e2")
+        net.wait_ways(ways(net, ("e2", "e2")))
 
 
 class TestIsisSegmentRouting(VpnTests):
@@ -179,7 +201,9 @@ class TestIsisSegmentRouting(VpnTests):
         net.announce_labelled("e1", FAR_PES[0], 501, 200)
         for depth in (1, 2, 3):
             net.r1.ask("zebra", "configure", f"pic max-depth {depth}")
-            net.wait_ways(lambda address: {("p1", net.label("p1", "e1"), 501, 10000 + addresses[address])}, list(addresses))
+            net.wait_ways(
+                lambda address: {("p1", net.label("p1", "e1"), 501, 10000 + addresses[address])}, list(addresses)
+            )
         net.r1.wait_quiet()
         net.r1.take_repairs(1)
         before = net.r1.pic("summary")["ebpf"]["packetsForwarded"]

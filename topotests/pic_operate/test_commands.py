@@ -20,7 +20,8 @@ SETTINGS = {
     "pic max-depth 3": "pic max-depth 3",
     "pic ebpf interface to-source": "pic ebpf memory 2\npic ebpf interface to-source",
     "pic unreachable announce": "pic unreachable announce\npic unreachable receive",
-    "pic unreachable lifetime 9": "pic unreachable lifetime 9\npic unreachable threshold 9\npic unreachable prefix-list some",
+    "pic unreachable lifetime 9": "pic unreachable lifetime 9\npic unreachable threshold 9",
+    "pic unreachable prefix-list some": "pic unreachable prefix-list some",
     " bgp advertise-best-external": "router bgp 65000\n bgp advertise-best-external",
     f" {DIVERSE}": f"router bgp 65000\n {DIVERSE}",
     " no bgp additional-paths install": "router bgp 65000\n no bgp additional-paths install",
@@ -61,7 +62,9 @@ def test_route_is_drawn_from_leaf_to_adjacency(net):
     net.r1.configure(f"ip route 10.200.0.0/24 {net.probed[0]}")
     until(lambda: net.r1.members("10.200.0.0/24"), "the route")
     text = net.r1.vtysh("show pic route 10.200.0.9")
-    assert re.search(rf"10.200.0.0/24.*{net.probed[0]}.*{PREFIX}.*primary 192.168.3.2 on to-u1.*backup", text, re.DOTALL)
+    assert re.search(
+        rf"10.200.0.0/24.*{net.probed[0]}.*{PREFIX}.*primary 192.168.3.2 on to-u1.*backup", text, re.DOTALL
+    )
     net.r1.configure(f"no ip route 10.200.0.0/24 {net.probed[0]}")
 
 
@@ -72,7 +75,13 @@ def test_help_and_completion(net):
 
 
 def test_manual_lists_just_the_installed_commands(net):
-    installed = set(re.findall(r"^ *\(\S+\) +(.*\b(?:pic|additional-paths install|advertise-best-external|diverse-path)\b.*?) *$", net.r1.vtysh("find pic", "find additional-paths", "find best-external", "find diverse-path"), re.M))
+    installed = set(
+        re.findall(
+            r"^ *\(\S+\) +(.*\b(?:pic|additional-paths install|advertise-best-external|diverse-path)\b.*?) *$",
+            net.r1.vtysh("find pic", "find additional-paths", "find best-external", "find diverse-path"),
+            re.M,
+        )
+    )
     assert installed == set(re.findall(r"^### `(.*)`$", manual("commands.md"), re.M))
 
 
@@ -88,7 +97,9 @@ def test_bad_input_is_named_and_changes_nothing(net):
     model.check("summary", answer)
     assert 'a"b\\c' in answer["error"]
 
-    status, output = net.r1.try_vtysh("configure", "router bgp 65000", f"bgp additional-paths install route-map {'x' * 200}")
+    status, output = net.r1.try_vtysh(
+        "configure", "router bgp 65000", f"bgp additional-paths install route-map {'x' * 200}"
+    )
     assert status and "x" * 200 in output and "1 to 127" in output
     assert running(net) == before
 
@@ -97,7 +108,9 @@ def test_bad_input_is_named_and_changes_nothing(net):
 def test_frr_reload_adds_and_removes(net, line):
     def reload(text):
         net.r1.write("/etc/frr/wanted.conf", text)
-        net.r1.run("/usr/lib/frr/frr-reload.py", "--reload", "--stdout", "--bindir", net.r1.directory, "/etc/frr/wanted.conf")
+        net.r1.run(
+            "/usr/lib/frr/frr-reload.py", "--reload", "--stdout", "--bindir", net.r1.directory, "/etc/frr/wanted.conf"
+        )
 
     wrapper = net.r1.directory / "vtysh"
     wrapper.write_text(f'#!/bin/sh\nexec {" ".join(build.vtysh())} "$@"\n')
@@ -112,7 +125,9 @@ def test_frr_reload_adds_and_removes(net, line):
 
 
 def test_file_with_crlf_tabs_and_trailing_spaces(net):
-    net.r1.write("/etc/frr/odd.conf", "pic\tdisable  \r\nrouter bgp 65000\r\n\tbgp additional-paths  install route-map some \r\n")
+    net.r1.write(
+        "/etc/frr/odd.conf", "pic\tdisable  \r\nrouter bgp 65000\r\n\tbgp additional-paths  install route-map some \r\n"
+    )
     net.r1.run(*build.vtysh(), "-f", "/etc/frr/odd.conf")
     assert {"pic disable", " bgp additional-paths install route-map some"} <= set(running(net))
     net.r1.configure("no pic disable", "router bgp 65000", "bgp additional-paths install")
@@ -170,6 +185,8 @@ def test_memory_is_shown(net):
 
 def test_prometheus_recipe(net):
     (recipe,) = re.findall(r"jq -r '(.*?)'", manual("operating.md"), re.DOTALL)
-    metrics = subprocess.check_output(["jq", "-r", recipe], input=net.r1.vtysh("show pic summary vrf all json"), text=True)
+    metrics = subprocess.check_output(
+        ["jq", "-r", recipe], input=net.r1.vtysh("show pic summary vrf all json"), text=True
+    )
     assert 'frr_pic_routes{vrf="default",family="ipv6",state="protectedByKernel"} 100' in metrics.splitlines()
     assert all(re.fullmatch(r"frr_pic_\w+\{.*\} \d+", line) for line in metrics.splitlines())

@@ -36,7 +36,10 @@ class Installed(Upstreams):
 
     def load_modules(self, on):
         zebra, bgpd = ("-M dplane_pic", "-M pic") if on else ("", "")
-        self.r1.write("/etc/frr/daemons", f'bgpd=yes\nbfdd=yes\nvtysh_enable=yes\nzebra_options="{zebra}"\nbgpd_options="{bgpd}"\n')
+        self.r1.write(
+            "/etc/frr/daemons",
+            f'bgpd=yes\nbfdd=yes\nvtysh_enable=yes\nzebra_options="{zebra}"\nbgpd_options="{bgpd}"\n',
+        )
         self.r1.run("chown", "-R", "frr:frr", "/etc/frr", "/var/run/frr")
 
     def init(self, verb):
@@ -49,7 +52,9 @@ class Installed(Upstreams):
         return self.r1.run("vtysh", *(word for command in commands for word in ("-c", command)))
 
     def files(self):
-        return self.r1.run("sh", "-c", "find /usr/bin /usr/lib/*/frr /usr/share/yang -printf '%p %y %l\\n' | sort; dpkg-divert --list")
+        return self.r1.run(
+            "sh", "-c", "find /usr/bin /usr/lib/*/frr /usr/share/yang -printf '%p %y %l\\n' | sort; dpkg-divert --list"
+        )
 
     def check_protects(self):
         self.announce(100)
@@ -96,7 +101,9 @@ def test_install_and_uninstall_are_opposites(net, tree):
     net.init("start")
     net.check_protects()
 
-    net.plain_vtysh("configure", "pic disable", "router bgp 65000", "no bgp additional-paths install", "end", "write memory")
+    net.plain_vtysh(
+        "configure", "pic disable", "router bgp 65000", "no bgp additional-paths install", "end", "write memory"
+    )
     net.init("restart")
     until(lambda: " no bgp additional-paths install" in net.plain_vtysh("show running-config"), "the settings")
     assert "PIC is disabled" in net.plain_vtysh("show pic summary")

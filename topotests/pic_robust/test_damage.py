@@ -140,7 +140,9 @@ def test_link_bandwidth_shares_are_as_on_stock():
         for number, (name, bandwidth) in enumerate([("u1", 300), ("u2", 100)], 1):
             far, neighbor = f"198.18.0.{number}", f"neighbor {net.address(name, 'r1')}"
             net.r1.configure(f"ip route {far}/32 {net.address(name, 'r1')}", f"route-map {name} permit 10")
-            net.r1.configure(f"route-map {name} permit 10", f"set ip next-hop {far}", f"set extcommunity bandwidth {bandwidth}")
+            net.r1.configure(
+                f"route-map {name} permit 10", f"set ip next-hop {far}", f"set extcommunity bandwidth {bandwidth}"
+            )
             lines = ["disable-connected-check", "weight 1000", f"route-map {name} in"]
             net.r1.configure("router bgp 65000", *(f"{neighbor} {line}" for line in lines))
         net.r1.configure("pic disable")

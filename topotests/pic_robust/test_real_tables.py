@@ -40,7 +40,9 @@ def test_every_backup_is_the_path_that_bgpd_settles_on(net):
 
         after = kernel.routes(net.r1)
         assert {prefix for prefix, backup in backups.items() if backup} == backups.keys() & after.keys()
-        assert [prefix for prefix in backups.keys() & after.keys() if not backups[prefix] <= after[prefix].gateways] == []
+        assert [
+            prefix for prefix in backups.keys() & after.keys() if not backups[prefix] <= after[prefix].gateways
+        ] == []
         (repair,) = net.r1.take_repairs(1)
         print(f"{busiest} carried {count} prefixes: {repair}")
         assert repair["prefixes"] == count - len(backups.keys() - after.keys())

@@ -42,7 +42,9 @@ def ipv4_only(net):
     return table.IPV4.sample(net.size, 16)
 
 
-@pytest.mark.parametrize("net, how", [({}, signal.SIGKILL), ({"zebra": ["-r"]}, signal.SIGTERM)], indirect=["net"], ids=["kill", "retain"])
+@pytest.mark.parametrize(
+    "net, how", [({}, signal.SIGKILL), ({"zebra": ["-r"]}, signal.SIGTERM)], indirect=["net"], ids=["kill", "retain"]
+)
 def test_retained_state_is_adopted_without_loss(net, how):
     """The new bgpd may hear from either upstream first."""
     old = {found["id"] for found in net.r1.our_objects()}

@@ -25,7 +25,9 @@ def net(network):
     """Takes a test's routes away again."""
     yield network
     config = network.r1.vtysh("show running-config").splitlines()
-    network.r1.configure(*(f"no {line}" for line in config if line.startswith(("ip route ", "ipv6 route ", "ip protocol"))))
+    network.r1.configure(
+        *(f"no {line}" for line in config if line.startswith(("ip route ", "ipv6 route ", "ip protocol")))
+    )
     network.r1.ip("route flush proto boot")
     network.wait_rest()
 

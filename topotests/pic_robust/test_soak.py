@@ -39,7 +39,9 @@ def announce(net, dice):
     name, block = dice.choice(["e1", "e2"]), dice.choice(net.blocks)
     share = dice.choice([0, 0.5, 0.9, 1])
     prefixes = [prefix for prefix in block.prefixes(PREFIXES) + COVERS.get(block, []) if dice.random() < share]
-    net.birds[name].routes(block.name, [f"{prefix} bgp_local_pref = {dice.choice([90, 100, 110])};" for prefix in prefixes])
+    net.birds[name].routes(
+        block.name, [f"{prefix} bgp_local_pref = {dice.choice([90, 100, 110])};" for prefix in prefixes]
+    )
     net.birds[name].apply()
 
 

@@ -49,7 +49,7 @@ def compare(suite: str, directory: Path) -> tuple[int, int]:
     ours = run(suite, True, directory / "pic" / name)
     counted = [test for test, passed in stock.items() if passed]
     broken = [test for test in counted if not ours.get(test)]
-    lines = [f"{name}: {len(stock)} tests, {len(counted)} pass on stock, {len(counted) - len(broken)} of those with the modules"]
+    lines = [f"{name}: of {len(stock)} tests {len(counted)} pass on stock, {len(counted) - len(broken)} with us too"]
     lines += [f"  {test}: {suites.LITERAL.get(test, 'FAILED')}" for test in broken]
     print("\n".join(lines), flush=True)
     # A suite that stock cannot run at all proves nothing.
