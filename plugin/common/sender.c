@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "sender.h"
 
+#include "lib/zclient.h"
+
 #include "common/channel_socket.h"
 #include "pic_memory.h"
 

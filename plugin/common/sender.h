@@ -6,8 +6,6 @@
 #ifndef PIC_BGPD_SENDER_H
 #define PIC_BGPD_SENDER_H
 
-#include "lib/zclient.h"
-
 #include "compat/frr.h"
 
 #include "common/channel.h"
