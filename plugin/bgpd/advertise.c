@@ -67,9 +67,7 @@ static bool announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 
 	if (is_being_withdrawn(adjacency)) {
 		bgp_advertise_clean_subgroup(subgroup, adjacency);
-		/* An update that the withdrawal replaced must not pass for sent. */
-		if (adjacency->attr_hash != attrhash_key_make(adjacency->attr))
-			adjacency->attr_hash = 0;
+		compat_forget_unsent(adjacency);
 		subgroup->pscount++;
 	}
 	/* The checks let only a selected path pass. */

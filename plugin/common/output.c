@@ -60,7 +60,10 @@ void add_count(json_object *object, const char *key, uint64_t more)
 
 json_object *get(json_object *object, const char *key)
 {
-	return json_object_object_get(object, key);
+	json_object *value = NULL;
+
+	json_object_object_get_ex(object, key, &value);
+	return value;
 }
 
 json_object *get_item(json_object *object, const char *key, size_t index)

@@ -19,9 +19,11 @@
 #define SYNTAX_show_pic_summary "show pic summary" AS_REPORT
 #define HELP_show_pic_summary SHOW_PIC_HELP "How much is protected, and counters\n" AS_REPORT_HELP
 
-#define SYNTAX_show_pic_route "show pic route" ANY_PREFIX AS_REPORT
+#define SYNTAX_show_pic_route \
+	"show pic route <A.B.C.D|A.B.C.D/M|X:X::X:X|X:X::X:X/M|(16-1048575)>" AS_REPORT
 #define HELP_show_pic_route \
-	SHOW_PIC_HELP "The chain from a leaf to its adjacencies\n" ANY_PREFIX_HELP AS_REPORT_HELP
+	SHOW_PIC_HELP "The chain from a leaf to its adjacencies\n" ANY_PREFIX_HELP \
+		      "Incoming label\n" AS_REPORT_HELP
 
 #define SYNTAX_show_pic_pathlist "show pic pathlist" AS_REPORT
 #define HELP_show_pic_pathlist \

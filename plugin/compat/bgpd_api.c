@@ -5,6 +5,16 @@
 
 #if PIC_FRR_VERSION >= 1003
 
+#if PIC_FRR_VERSION < 1007
+#define bgp_attr_get_srv6_l3service(attr) ((attr)->srv6_l3vpn)
+#define bgp_attr_get_srv6_vpn(attr) ((attr)->srv6_vpn)
+#endif
+#if PIC_FRR_VERSION >= 1006
+#define srv6_l3vpn srv6_l3service
+#define transpose_sid(...) \
+	transpose_sid(__VA_ARGS__, BGP_PREFIX_SID_SRV6_MAX_FUNCTION_LENGTH_FOR_LABEL)
+#endif
+
 bool compat_is_established(const struct peer *peer)
 {
 	return peer_established(peer->connection);
@@ -30,14 +40,15 @@ bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
 
 struct in6_addr compat_sid(const struct bgp_path_info *path)
 {
-	const struct bgp_attr_srv6_l3vpn *service = path->attr->srv6_l3vpn;
+	__auto_type service = bgp_attr_get_srv6_l3service(path->attr);
 	struct in6_addr sid = {0};
 	mpls_label_t label;
 
 	if (!compat_label(path, &label))
 		return sid;
 	if (!service)
-		return path->attr->srv6_vpn ? path->attr->srv6_vpn->sid : sid;
+		return bgp_attr_get_srv6_vpn(path->attr) ? bgp_attr_get_srv6_vpn(path->attr)->sid
+							 : sid;
 	sid = service->sid;
 	transpose_sid(&sid, label, service->transposition_offset, service->transposition_len);
 	return sid;

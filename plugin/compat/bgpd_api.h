@@ -54,6 +54,15 @@ struct verdict {
 /* bgpd's own comparison of two paths of a table, for the first. */
 struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
 			      struct bgp_path_info *old);
+/* An update that was queued and then dropped must not pass for sent. */
+static inline void compat_forget_unsent(struct bgp_adj_out *adjacency)
+{
+#if PIC_FRR_VERSION < 1006
+	if (adjacency->attr_hash != attrhash_key_make(adjacency->attr))
+		adjacency->attr_hash = 0;
+#endif
+}
+
 /* Offers a subgroup without Add-Path a path, as bgpd offers it the best. */
 void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 		     struct bgp_path_info *path);

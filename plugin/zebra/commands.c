@@ -97,7 +97,9 @@ PIC_COMMAND(show_pic_route)
 	const char *text = argument_after(argc, argv, "route");
 	struct subject subject = {.is_exact = strchr(text, '/')};
 
-	if (!pic_prefix_parse(text, &subject.prefix))
+	if (!strpbrk(text, ".:"))
+		subject.prefix = pic_prefix_label(strtoul(text, NULL, 10));
+	else if (!pic_prefix_parse(text, &subject.prefix))
 		return output_error(vty, argc, argv, "Malformed prefix", text);
 	return answer(vty, argc, argv, &subject, report_route, text_route);
 }

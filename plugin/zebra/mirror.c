@@ -9,6 +9,7 @@
 #include "sweep.h"
 #include "vrfs.h"
 #include "common/address.h"
+#include "lsp_backups.h"
 
 /* zebra has no hook for a change of its settings. */
 #define POLL_MSEC 1000
@@ -138,6 +139,7 @@ static void poll_zebra(struct event *event)
 	static bool has_swept;
 
 	mirror_refresh();
+	lsp_backups_poll();
 	if (!has_swept && !compat_sweep_is_due() && !zrouter.mq->size &&
 	    !dplane_get_in_queue_len() && !zebra_router_in_shutdown())
 		owner_call(delete_retained, &has_swept);
@@ -178,6 +180,15 @@ static bool may_go_unsaid(struct route_node *node)
 	       re_list_count(&dest->routes) > 1 && !rnode_is_srcnode(node);
 }
 
+static bool is_from_igp(struct route_node *node)
+{
+	const rib_dest_t *dest = rib_dest_from_rnode(node);
+
+	return dest && dest->selected_fib &&
+	       (dest->selected_fib->type == ZEBRA_ROUTE_ISIS ||
+		dest->selected_fib->type == ZEBRA_ROUTE_OSPF);
+}
+
 static int before_route(struct route_node *node, const char *reason)
 {
 	struct zebra_vrf *zvrf = vrf_of(node);
@@ -188,6 +199,8 @@ static int before_route(struct route_node *node, const char *reason)
 		mirror_refresh();
 	mirror_settings();
 	mirror_vrf(zvrf);
+	if (is_from_igp(node))
+		lsp_backups_doubt();
 	if (may_go_unsaid(node))
 		owner_call(doubt_route, node);
 	return 0;

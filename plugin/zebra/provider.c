@@ -11,6 +11,7 @@
 #include "provider.h"
 #include "settings.h"
 #include "datapath.h"
+#include "lsp_backups.h"
 
 /* zebra's own default for one cycle of the dataplane thread. */
 #define BATCH 100
@@ -321,6 +322,7 @@ static int start(struct zebra_dplane_provider *provider)
 
 static void free_all(void *arg)
 {
+	lsp_backups_free();
 	datapath_free();
 	bfd_stop();
 	listener_stop();

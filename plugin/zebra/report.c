@@ -241,13 +241,15 @@ static void describe_leaf(void *arg)
 	route = route_of(leaf);
 	object = put_object(inquiry->report, "leaf");
 	put_prefix(object, "prefix", &leaf->node.prefix);
-	json_object_string_add(object, "protocol", zebra_route_string(route->type));
 	put_counter(object, "pathlist", leaf->pathlist->id);
+	describe_chain(inquiry, leaf, 1);
+	if (prefix->addr.family == PIC_MPLS)
+		return;
+	json_object_string_add(object, "protocol", zebra_route_string(route->type));
 	if (route->reason == REASON_TAKEN)
 		describe_group(put_object(object, "group"), inquiry->domain, route->fib.group);
 	else
 		json_object_string_add(object, "passedThrough", reason_str(route->reason));
-	describe_chain(inquiry, leaf, 1);
 }
 
 void report_route(struct domain *domain, const struct subject *subject, json_object *report)

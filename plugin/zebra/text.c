@@ -175,11 +175,12 @@ void text_route(struct vty *vty, json_object *report)
 		vty_out(vty, "%% Network not in table\n");
 		return;
 	}
-	vty_out(vty, "%s, from %s\n", get_text(leaf, "prefix"), get_text(leaf, "protocol"));
+	vty_out(vty, "%s%s%s\n", get_text(leaf, "prefix"), get(leaf, "protocol") ? ", from " : "",
+		get_text(leaf, "protocol"));
 	print_chain(vty, report, get_number(leaf, "pathlist"), 0);
 	if (get(leaf, "group"))
 		print_group(vty, get(leaf, "group"));
-	else
+	else if (get(leaf, "passedThrough"))
 		vty_out(vty, "  passed through to zebra: %s\n", get_text(leaf, "passedThrough"));
 }
 

@@ -26,7 +26,8 @@ SUMMARY = "172.16.0.0/24"
 
 class Areas(FedNetwork):
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options | {"blocks": [table.IPV4]})
+        super().__init__(**options)
+        self.blocks = [table.IPV4]
 
     def build(self) -> None:
         for name in ("stock", "bird", *BORDERS):

@@ -7,6 +7,7 @@ FRR's conftest.py is not used: it kills processes that it did not start.
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from pic import build
@@ -14,6 +15,8 @@ from pic import build
 sys.path.insert(0, str(build.frr_topotests()))
 
 from lib import topogen, topotest  # noqa: E402
+
+__all__ = ["adapt", "new_topology", "topogen", "topotest"]
 
 
 def _kernel_has(module: str, load: bool = True) -> bool:
@@ -37,6 +40,7 @@ def new_topology(directory: Path) -> Any:
     else:
         from munet.config import ConfigOptionsProxy
 
-        topotest.g_pytest_config = ConfigOptionsProxy()
-        topotest.g_pytest_config.option.rundir = str(directory)
+        config = SimpleNamespace(option=ConfigOptionsProxy.DefNoneObject(), getoption=lambda name: None)
+        config.option.rundir = str(directory)
+        topotest.g_pytest_config = ConfigOptionsProxy(config)
     return topogen.Topogen(lambda topology: None, "pic")

@@ -127,7 +127,7 @@ class Network:
         self.wait_carrier(near, far, False)
 
     def wait_carrier(self, near: str, far: str, up: bool) -> None:
-        until(lambda: (self[near].ip_json(f"link show to-{far}")[0]["operstate"] == "UP") == up, "carrier")
+        until(lambda: bool(self[near].ip_json(f"link show to-{far}")[0]["operstate"] == "UP") == up, "carrier")
 
     def mend(self, near: str, far: str) -> None:
         self[far].ip(f"link set to-{near} up")

@@ -107,9 +107,10 @@ class Ring(Network):
         for session in self.sessions.values():
             session.close()
 
-    @staticmethod
-    def _metrics(name: str) -> dict[str, int]:
-        return {b if a == name else a: metric for (a, b), metric in METRICS.items() if name in (a, b)}
+    def _metrics(self, name: str) -> dict[str, int]:
+        metrics = {b if a == name else a: metric for (a, b), metric in METRICS.items() if name in (a, b)}
+        # ldpd has a label for a remote LFA only if the best path to its far end is the tunnel.
+        return metrics | {"e2": {"p2": 5}, "p2": {"e1": 40}}.get(name, {}) if self.transport == "ldp" else metrics
 
     def _igp(self, name: str) -> str:
         node, number = self[name], ROUTERS.index(name) + 1

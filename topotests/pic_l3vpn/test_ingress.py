@@ -57,10 +57,12 @@ class VpnTests(RingTests):
             return [("e2", *member.get("labels", [])) for member in members if not member["active"]]
 
         until(lambda: standbys() == [tunnel], "the IGP's backup")
+        if self.protects_transit:
+            until(lambda: net.r1.pic(f"route {net.label('r1', 'e1')}")["pathlists"][0]["paths"][1:], "the LSP's backup")
         net.r1.wait_quiet()
         with net.r1.paused(igp, "bgpd"):
             net.cut("r1", "p1")
-            net.wait_ways(lambda address: {tunnel}, [e1.loopback, transit], sink="e1")
+            net.wait_ways(lambda address: {tunnel}, [e1.loopback] + [transit] * self.protects_transit, sink="e1")
             net.wait_ways(lambda address: {(*tunnel, net.vpn_label("e1", 4))}, net.probed[:8])
         net.mend("r1", "p1")
         net.r1.configure(self.protection[0], *(f"no {line}" for line in self.protection[1:]))
@@ -101,6 +103,8 @@ class VpnTests(RingTests):
 
 class TestLdp(VpnTests):
     transport = "ldp"
+    # ldpd gives its LSPs no backups.
+    protects_transit = False
     protection = ["interface to-p1", "isis fast-reroute lfa", "isis fast-reroute remote-lfa tunnel mpls-ldp"]
 
 
@@ -131,6 +135,7 @@ class TestOspfSegmentRouting(RingTests):
 
 class TestIsisSegmentRouting(VpnTests):
     transport = "isis-sr"
+    protects_transit = True
     protection = ["interface to-p1", "isis fast-reroute ti-lfa"]
 
     def test_disabled_module_leaves_traffic_dark(self, net):
