@@ -75,7 +75,7 @@ zebra_la_SOURCES = \
 	plugin/zebra/provider.c plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c \
 	plugin/zebra/rewrite.c plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c \
 	plugin/zebra/text.c plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/verify.c \
-	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c plugin/zebra/datapath.c plugin/zebra/lsp_backups.c plugin/zebra/unreachable.c
+	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c plugin/zebra/datapath.c plugin/zebra/linger.c plugin/zebra/lsp_backups.c plugin/zebra/unreachable.c
 zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
 zebra_la_CFLAGS = $(FRR_CFLAGS)
 zebra_la_LDFLAGS = $(MODULE_LDFLAGS)

@@ -120,6 +120,11 @@ bool pic_pathlist_has(const struct pic_pathlist *pathlist, enum pic_nexthop_kind
 	return false;
 }
 
+bool pic_pathlist_is_on_backup(const struct pic_pathlist *pathlist)
+{
+	return pathlist->flat_count && pathlist->specs[pathlist->flat[0].path_index].backup;
+}
+
 bool pic_pathlist_has_backup(const struct pic_pathlist *pathlist)
 {
 	for (unsigned int i = 0; i < pathlist->count; i++)

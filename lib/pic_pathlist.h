@@ -62,6 +62,7 @@ void pic_pathlist_release(struct pic_chain *chain, struct pic_pathlist *pathlist
 /* Whether it has a path of this kind. */
 bool pic_pathlist_has(const struct pic_pathlist *pathlist, enum pic_nexthop_kind kind);
 bool pic_pathlist_has_backup(const struct pic_pathlist *pathlist);
+bool pic_pathlist_is_on_backup(const struct pic_pathlist *pathlist);
 
 /* For the backwalk: flattens again, and reports a change if there is one. */
 void pic_pathlist_refresh(struct pic_chain *chain, struct pic_pathlist *pathlist);

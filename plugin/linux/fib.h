@@ -119,6 +119,9 @@ enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 /* Queues a route message that someone else encoded, as an atomic replace. */
 void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error);
 void fib_flush(struct fib *fib);
+/* Deletes the kernel's route, if it is ours. The caller then forgets it. */
+void fib_route_delete(struct fib *fib, const struct pic_table *table, const struct pic_leaf *leaf,
+		      const struct fib_route *route);
 /* Someone else deletes or replaces the route. */
 void fib_route_forget(struct fib *fib, struct fib_route *route);
 /* The kernel has removed the route along with its group or its source address. */

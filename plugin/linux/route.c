@@ -8,6 +8,7 @@
 #include "group.h"
 #include "pic_memory.h"
 #include "layout.h"
+#include "inspect.h"
 
 /* Millions of routes have a handful of different attributes between them. */
 struct shared_attrs {
@@ -94,6 +95,15 @@ enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 	fib_route_forget(fib, route);
 	*route = written;
 	return FIB_OK;
+}
+
+void fib_route_delete(struct fib *fib, const struct pic_table *table, const struct pic_leaf *leaf,
+		      const struct fib_route *route)
+{
+	if (route->group && route->group->object.id)
+		fib_delete_route(fib, &(struct fib_kernel_route){table->id, leaf->node.prefix,
+								 route->group->object.id,
+								 route->attrs->attrs});
 }
 
 void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error)

@@ -7,12 +7,7 @@
 #include "pic_memory.h"
 #include "route.h"
 #include "settings.h"
-
-/*
- * zebra deletes an LSP as soon as its primaries are gone, backups or not. One that
- * runs on a backup stays for this long, which covers an IGP's longest SPF delay.
- */
-#define LINGER_MSEC 60000
+#include "linger.h"
 
 /* A label leaf's data points at one. */
 struct label_leaf {
@@ -40,11 +35,6 @@ static void forget(struct label_leaf *label, bool delete)
 static void expire(void *label)
 {
 	forget(label, true);
-}
-
-static bool runs_on_backup(const struct pic_pathlist *pathlist)
-{
-	return pathlist->flat_count && pathlist->specs[pathlist->flat[0].path_index].backup;
 }
 
 static struct label_leaf *get_label_leaf(struct domain *domain, const struct pic_prefix *key)
@@ -92,7 +82,8 @@ bool label_leaf_update(struct domain *domain, const struct zebra_dplane_ctx *ctx
 	leaf = pic_leaf_find(domain->main_table, &key);
 	if (!leaf)
 		return false;
-	if (is_delete && runs_on_backup(leaf->pathlist) && settings_allow_routes()) {
+	/* As with a route, zebra deletes an LSP as soon as its primaries are gone. */
+	if (is_delete && pic_pathlist_is_on_backup(leaf->pathlist) && settings_allow_routes()) {
 		task_after(&(*data_of(leaf))->linger, LINGER_MSEC);
 		return true;
 	}

@@ -10,6 +10,7 @@
 #include "vrfs.h"
 #include "common/address.h"
 #include "lsp_backups.h"
+#include "linger.h"
 
 /* zebra has no hook for a change of its settings. */
 #define POLL_MSEC 1000
@@ -199,6 +200,7 @@ static int before_route(struct route_node *node, const char *reason)
 		mirror_refresh();
 	mirror_settings();
 	mirror_vrf(zvrf);
+	linger_consider(node);
 	if (is_from_igp(node))
 		lsp_backups_doubt();
 	if (may_go_unsaid(node))

@@ -12,6 +12,7 @@
 #include "settings.h"
 #include "datapath.h"
 #include "lsp_backups.h"
+#include "linger.h"
 
 /* zebra's own default for one cycle of the dataplane thread. */
 #define BATCH 100
@@ -87,6 +88,8 @@ static enum action plan_nexthop(const struct zebra_dplane_ctx *ctx)
 static enum action plan_delete(struct job *job, const struct pic_prefix *prefix)
 {
 	job->place.leaf = pic_leaf_find(job->place.table, prefix);
+	if (job->place.leaf && linger_keeps(job->place))
+		return DONE;
 	/* Nor does the kernel delete the route of one protocol for another. */
 	if (job->place.leaf && route_of(job->place.leaf)->type == dplane_ctx_get_type(job->ctx))
 		route_remove(job->place);
@@ -322,6 +325,7 @@ static int start(struct zebra_dplane_provider *provider)
 
 static void free_all(void *arg)
 {
+	linger_free();
 	lsp_backups_free();
 	datapath_free();
 	bfd_stop();

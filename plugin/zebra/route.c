@@ -159,7 +159,7 @@ void route_update(struct place place, const struct zebra_dplane_ctx *ctx, struct
 	route->type = dplane_ctx_get_type(ctx);
 	route->primaries = new.primaries;
 	route->has_mtu = new.attrs.mtu;
-	route->is_wanted = route->is_asked = false;
+	route->is_wanted = route->is_asked = route->may_linger = false;
 	*attrs = new.attrs;
 	if (new.reason == REASON_TAKEN)
 		set_reason(place, REASON_TAKEN);
@@ -184,7 +184,7 @@ void route_remove(struct place place)
 
 	set_reason(place, REASON_NO_ROUTE);
 	set_pathlist(place, NULL, NULL);
-	route->is_wanted = route->is_asked = false;
+	route->is_wanted = route->is_asked = route->may_linger = false;
 	route_release(place);
 }
 

@@ -24,6 +24,8 @@ struct route {
 	bool is_wanted : 1;
 	bool is_asked : 1;
 	bool has_mtu : 1;
+	/* See linger.h. */
+	bool may_linger : 1;
 	/* Scratch of a verification. */
 	bool is_in_kernel : 1;
 	bool is_in_rib : 1;

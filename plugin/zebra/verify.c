@@ -144,7 +144,9 @@ static const char *judge(const struct route *route, const struct route_entry *en
 	if (CHECK_FLAG(entry->status, ROUTE_ENTRY_QUEUED | ROUTE_ENTRY_REMOVED))
 		return NULL;
 	if (!CHECK_FLAG(entry->status, ROUTE_ENTRY_INSTALLED))
-		return route && route->reason == REASON_TAKEN ? "rib-route-not-installed" : NULL;
+		return route && route->reason == REASON_TAKEN && !route->may_linger
+			       ? "rib-route-not-installed"
+			       : NULL;
 	if (!route || route->type != entry->type)
 		return "leaf-missing";
 	if (route->reason != REASON_SYSTEM && !route->is_in_kernel)

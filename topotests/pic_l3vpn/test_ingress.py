@@ -72,12 +72,16 @@ class VpnTests(RingTests):
         writes = []
         for size in SIZES:
             prefer_e1(net, size)
+            # e1's route then leaves in one step, so that the count has no detour in it.
+            net.cut("p2", "e1")
+            net["e2"].wait_quiet()
+            net.wait_protected()
             with net.r1.paused("bgpd"):
                 net.kill_e1()
                 net.wait_ways(ways(net, ("e2", "e2")))
                 writes.append(net.r1.take_repair_writes(size))
             net.revive_e1()
-        assert 0 < writes[1] <= 2 * writes[0] < SIZES[1]
+        assert 0 < writes[0] == writes[1]
 
     def test_core_failure_changes_the_transport_label_in_shared_objects(self, net):
         prefer_e1(net, SIZES[1])
