@@ -19,6 +19,10 @@ static void look(struct event *event);
 
 static void follow(void (*function)(struct event *event), struct event *event)
 {
+	if (!loop) {
+		function(event);
+		return;
+	}
 	originate_around(instance_of(EVENT_ARG(event)), function, event);
 	event_add_event(loop, look, NULL, 0, &look_soon);
 }

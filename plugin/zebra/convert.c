@@ -339,6 +339,21 @@ bool convert_lsp(const struct domain *domain, const struct zebra_dplane_ctx *ctx
 	return paths->count;
 }
 
+bool convert_names_path(const struct zebra_dplane_ctx *ctx, const struct pic_pathlist *pathlist)
+{
+	const struct nexthop *nexthop = dplane_ctx_get_ng(ctx)->nexthop;
+
+	for (unsigned int i = 0; nexthop && i < pathlist->count; i++) {
+		const struct pic_nexthop_key *key = &pathlist->specs[i].nexthop;
+		struct pic_addr gateway = gateway_of(nexthop);
+
+		if (key->ifindex == (uint32_t)nexthop->ifindex &&
+		    pic_addr_equal(&key->addr, &gateway))
+			return true;
+	}
+	return false;
+}
+
 bool convert_agrees(const struct nexthop_group *nexthops, const struct hop *hops,
 		    unsigned int count)
 {

@@ -25,6 +25,8 @@ void convert_route(const struct domain *domain, const struct zebra_dplane_ctx *c
 bool convert_lsp(const struct domain *domain, const struct zebra_dplane_ctx *ctx,
 		 struct paths *paths);
 
+/* Whether a route's first next hop, active or not, is among a pathlist's. */
+bool convert_names_path(const struct zebra_dplane_ctx *ctx, const struct pic_pathlist *pathlist);
 /* Whether zebra resolved next hops to just these hops, blackholes aside. */
 bool convert_agrees(const struct nexthop_group *nexthops, const struct hop *hops,
 		    unsigned int count);

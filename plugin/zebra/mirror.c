@@ -8,7 +8,6 @@
 #include "settings.h"
 #include "sweep.h"
 #include "vrfs.h"
-#include "common/address.h"
 #include "lsp_backups.h"
 #include "linger.h"
 
@@ -152,35 +151,6 @@ static struct zebra_vrf *vrf_of(struct route_node *node)
 	return ((struct rib_table_info *)srcdest_rnode_table_info(node))->zvrf;
 }
 
-static void doubt_route(void *arg)
-{
-	struct route_node *node = arg;
-	const struct mirrored_vrf *vrf = vrfs_find_served(zvrf_id(vrf_of(node)));
-	struct pic_prefix prefix = prefix_from_frr(&node->p);
-	struct place place;
-
-	if (!vrf)
-		return;
-	place = (struct place){
-		vrf->domain,
-		pic_table_get(vrf->domain->chain, rib_dest_from_rnode(node)->selected_fib->table),
-		NULL};
-	place.leaf = pic_leaf_get(vrf->domain->chain, place.table, &prefix);
-	sweep_resend(place);
-	domain_settle(vrf->domain);
-}
-
-/* If its successor has no active next hop, zebra drops a connected or kernel route without a
- * context. */
-static bool may_go_unsaid(struct route_node *node)
-{
-	const rib_dest_t *dest = rib_dest_from_rnode(node);
-	const struct route_entry *old = dest ? dest->selected_fib : NULL;
-
-	return old && RIB_SYSTEM_ROUTE(old) && CHECK_FLAG(old->status, ROUTE_ENTRY_REMOVED) &&
-	       re_list_count(&dest->routes) > 1 && !rnode_is_srcnode(node);
-}
-
 static bool is_from_igp(struct route_node *node)
 {
 	const rib_dest_t *dest = rib_dest_from_rnode(node);
@@ -203,8 +173,7 @@ static int before_route(struct route_node *node, const char *reason)
 	linger_consider(node);
 	if (is_from_igp(node))
 		lsp_backups_doubt();
-	if (may_go_unsaid(node))
-		owner_call(doubt_route, node);
+
 	return 0;
 }
 

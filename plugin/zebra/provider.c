@@ -13,6 +13,7 @@
 #include "datapath.h"
 #include "lsp_backups.h"
 #include "linger.h"
+#include "sweep.h"
 
 /* zebra's own default for one cycle of the dataplane thread. */
 #define BATCH 100
@@ -50,7 +51,7 @@ static bool is_route(const struct zebra_dplane_ctx *ctx)
 	enum dplane_op_e op = dplane_ctx_get_op(ctx);
 
 	return op == DPLANE_OP_ROUTE_INSTALL || op == DPLANE_OP_ROUTE_UPDATE ||
-	       op == DPLANE_OP_ROUTE_DELETE;
+	       op == DPLANE_OP_ROUTE_DELETE || op == DPLANE_OP_SYS_ROUTE_DELETE;
 }
 
 static bool is_lsp(const struct zebra_dplane_ctx *ctx)
@@ -94,6 +95,25 @@ static enum action plan_delete(struct job *job, const struct pic_prefix *prefix)
 	if (job->place.leaf && route_of(job->place.leaf)->type == dplane_ctx_get_type(job->ctx))
 		route_remove(job->place);
 	return PASS;
+}
+
+/*
+ * zebra may drop a connected or kernel route with no other context than this notice,
+ * which it gives for those that it had not selected too. So it is asked afterwards.
+ */
+static enum action plan_system_delete(struct job *job, const struct pic_prefix *prefix)
+{
+	struct place place = job->place;
+
+	place.leaf = pic_leaf_find(place.table, prefix);
+	if (!place.leaf || !place.leaf->pathlist ||
+	    route_of(place.leaf)->type != dplane_ctx_get_type(job->ctx))
+		return IGNORE;
+	if (convert_names_path(job->ctx, place.leaf->pathlist))
+		route_remove(place);
+	place.leaf = pic_leaf_get(place.domain->chain, place.table, prefix);
+	sweep_resend(place);
+	return IGNORE;
 }
 
 static enum action plan_update(struct job *job, const struct pic_prefix *prefix)
@@ -149,6 +169,8 @@ static enum action plan(struct job *job)
 	prefix = prefix_from_frr(dplane_ctx_get_dest(ctx));
 	if (dplane_ctx_get_op(ctx) == DPLANE_OP_ROUTE_DELETE)
 		return plan_delete(job, &prefix);
+	if (dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_DELETE)
+		return plan_system_delete(job, &prefix);
 	return plan_update(job, &prefix);
 }
 
@@ -346,6 +368,7 @@ static int stop(struct zebra_dplane_provider *provider, bool early)
 
 void provider_register(void)
 {
+	dplane_enable_sys_route_notifs();
 	if (dplane_provider_register("dplane_pic", DPLANE_PRIO_PRE_KERNEL,
 				     DPLANE_PROV_FLAGS_DEFAULT, start, process, stop, NULL, NULL))
 		zlog_err("PIC: zebra refused the dataplane provider");

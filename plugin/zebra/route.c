@@ -204,7 +204,8 @@ void route_count_source_specific(struct place place, const struct zebra_dplane_c
 						 prefix_from_frr(dplane_ctx_get_src(ctx))}};
 	struct pic_hash *known = &place.domain->source_specific;
 	struct pic_hash_node *node = pic_hash_find(known, &wanted.key, sizeof(wanted.key));
-	bool exists = dplane_ctx_get_op(ctx) != DPLANE_OP_ROUTE_DELETE;
+	bool exists = dplane_ctx_get_op(ctx) != DPLANE_OP_ROUTE_DELETE &&
+		      dplane_ctx_get_op(ctx) != DPLANE_OP_SYS_ROUTE_DELETE;
 
 	if (exists && !node) {
 		struct source_specific *copy = pic_dup(&wanted, sizeof(wanted));

@@ -9,26 +9,27 @@ from pic import kernel, table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
-LAN = ipaddress.ip_network("198.18.0.0/16")
+LANS = {"u1": ipaddress.ip_network("198.18.0.0/16"), "u2": ipaddress.ip_network("198.19.0.0/16")}
 GROUP_LIMIT = 32768
 
 
 @pytest.fixture
 def net():
     with Upstreams(2, blocks=[table.IPV4]) as network:
-        network.r1.ip(f"addr add {LAN[1]}/16 dev to-u1")
-        network.peer("u1", nexthop="keep")
+        for name, lan in LANS.items():
+            network.r1.ip(f"addr add {lan[1]}/16 dev to-{name}")
+            network[name].ip(f"addr add {lan[-2]}/16 dev to-r1", f"route add local {lan[0]}/20 dev lo", f"route add {lan[1]} dev to-r1 table local")
+            network.peer(name, nexthop="keep")
         yield network
 
 
-def announce_apart(net, size):
-    """u1 gives each prefix a next hop of its own."""
+def announce_apart(net, size, primaries):
+    """Each prefix has a pathlist of its own: u1 has so many next hops, and u2 as many as that takes."""
     net.announce(size)
-    prefixes = table.IPV4.prefixes(size)
-    net.birds["u1"].routes("v4", [f"{prefix} bgp_next_hop = {LAN[2 + at]};" for at, prefix in enumerate(prefixes)])
-    net.birds["u1"].apply()
-    probed = [(int(ipaddress.ip_address(address)) & 0xFFFFFF) // 4 for address in net.probed]
-    net["u1"].ip(f"addr replace {LAN[-2]}/16 dev to-r1", *(f"addr replace {LAN[2 + at]} dev lo" for at in probed))
+    for name, host in (("u1", lambda at: at % primaries), ("u2", lambda at: at // primaries)):
+        routes = enumerate(table.IPV4.prefixes(size))
+        net.birds[name].routes("v4", [f"{prefix} bgp_next_hop = {LANS[name][2 + host(at)]};" for at, prefix in routes])
+        net.birds[name].apply()
 
 
 def wait_apart(net):
@@ -40,7 +41,7 @@ def wait_apart(net):
 
 
 def test_exchange_lan_with_thousands_of_next_hops(net):
-    announce_apart(net, 2000)
+    announce_apart(net, 2000, 2000)
     wait_apart(net)
     assert net.r1.coverage("protectedByKernel") == net.size
     net.wait_delivery("u1")
@@ -51,11 +52,11 @@ def test_exchange_lan_with_thousands_of_next_hops(net):
 
 
 def test_past_the_limit_routes_forward_as_on_stock(net):
-    announce_apart(net, GROUP_LIMIT + 500)
+    announce_apart(net, GROUP_LIMIT + 500, 200)
     wait_apart(net)
     net.wait_delivery("u1")
     assert net.r1.passed()["limit"] >= 500
     assert net.r1.log("zebra").count("has reached the limit") == 1
 
-    announce_apart(net, 100)
+    announce_apart(net, 100, 10)
     until(lambda: net.r1.coverage("protectedByKernel") == 100, "the routes to be taken again", 300)
