@@ -20,15 +20,15 @@ LINT_FLAGS = $(DEFS) $(FRR_CPPFLAGS) $(FRR_CFLAGS) -Wno-microsoft-anon-tag \
 
 chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
-	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_order.c lib/pic_outlabels.c lib/pic_pathlist.c \
-	lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c lib/pic_walk.c
+	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_order.c lib/pic_outlabels.c \
+	lib/pic_pathlist.c lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c \
+	lib/pic_walk.c
 linux_sources = \
 	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
 	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fib.c plugin/linux/group.c \
 	plugin/linux/inspect.c plugin/linux/layout.c plugin/linux/link.c plugin/linux/lsp.c \
-	plugin/linux/maintain.c \
-	plugin/linux/member.c plugin/linux/message.c plugin/linux/netlink.c plugin/linux/object.c \
-	plugin/linux/repair.c plugin/linux/route.c
+	plugin/linux/maintain.c plugin/linux/member.c plugin/linux/message.c \
+	plugin/linux/netlink.c plugin/linux/object.c plugin/linux/repair.c plugin/linux/route.c
 
 ebpf_sources = \
 	plugin/ebpf/adjacency.c plugin/ebpf/arena.c plugin/ebpf/ebpf.c plugin/ebpf/interface.c \
@@ -70,27 +70,32 @@ privatedir = $(moduledir)/pic
 private_LTLIBRARIES = zebra.la bgpd.la ospfd.la vtysh.la
 zebra_la_SOURCES = \
 	plugin/zebra/backup.c plugin/zebra/bfd.c plugin/zebra/commands.c plugin/zebra/convert.c \
-	plugin/zebra/coverage.c plugin/zebra/domain.c plugin/zebra/history.c \
-	plugin/zebra/listener.c plugin/zebra/mirror.c plugin/zebra/module.c plugin/zebra/owner.c \
-	plugin/zebra/provider.c plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c \
-	plugin/zebra/rewrite.c plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c \
-	plugin/zebra/text.c plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/verify.c \
-	plugin/zebra/what_if.c plugin/zebra/vrfs.c plugin/zebra/paths.c plugin/zebra/label_leaf.c plugin/zebra/datapath.c plugin/zebra/linger.c plugin/zebra/lsp_backups.c plugin/zebra/unreachable.c
+	plugin/zebra/coverage.c plugin/zebra/datapath.c plugin/zebra/domain.c \
+	plugin/zebra/history.c plugin/zebra/label_leaf.c plugin/zebra/linger.c \
+	plugin/zebra/listener.c plugin/zebra/lsp_backups.c plugin/zebra/mirror.c \
+	plugin/zebra/module.c plugin/zebra/owner.c plugin/zebra/paths.c plugin/zebra/provider.c \
+	plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c plugin/zebra/rewrite.c \
+	plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c plugin/zebra/text.c \
+	plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/unreachable.c \
+	plugin/zebra/verify.c plugin/zebra/vrfs.c plugin/zebra/what_if.c
 zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
 zebra_la_CFLAGS = $(FRR_CFLAGS)
 zebra_la_LDFLAGS = $(MODULE_LDFLAGS)
 zebra_la_LIBADD = libcommon.la libebpf.la liblinux.la
 bgpd_la_SOURCES = \
-	plugin/bgpd/choose.c plugin/bgpd/commands.c plugin/bgpd/instance.c plugin/bgpd/module.c \
-	plugin/bgpd/offer.c plugin/bgpd/policy.c plugin/common/sender.c plugin/bgpd/sessions.c \
-	plugin/bgpd/advertise.c plugin/bgpd/alternate.c plugin/bgpd/gate.c plugin/bgpd/selection.c plugin/bgpd/unreachable.c plugin/bgpd/path.c plugin/compat/bgpd_api.c
+	plugin/bgpd/advertise.c plugin/bgpd/alternate.c plugin/bgpd/choose.c \
+	plugin/bgpd/commands.c plugin/bgpd/gate.c plugin/bgpd/instance.c plugin/bgpd/module.c \
+	plugin/bgpd/offer.c plugin/bgpd/path.c plugin/bgpd/policy.c plugin/bgpd/selection.c \
+	plugin/bgpd/sessions.c plugin/bgpd/unreachable.c plugin/common/sender.c \
+	plugin/compat/bgpd_api.c
 bgpd_la_CPPFLAGS = $(FRR_CPPFLAGS)
 bgpd_la_CFLAGS = $(FRR_CFLAGS)
 bgpd_la_LDFLAGS = $(MODULE_LDFLAGS)
 bgpd_la_LIBADD = libcommon.la
 ospfd_la_SOURCES = \
 	plugin/common/sender.c plugin/ospfd/border.c plugin/ospfd/instance.c plugin/ospfd/module.c \
-	plugin/ospfd/originate.c plugin/ospfd/receive.c plugin/ospfd/settings.c plugin/ospfd/watch.c
+	plugin/ospfd/originate.c plugin/ospfd/receive.c plugin/ospfd/settings.c \
+	plugin/ospfd/watch.c
 ospfd_la_CPPFLAGS = $(FRR_CPPFLAGS)
 ospfd_la_CFLAGS = $(FRR_CFLAGS)
 ospfd_la_LDFLAGS = $(MODULE_LDFLAGS)

@@ -65,7 +65,7 @@ class VpnTests(RingTests):
             net.wait_ways(lambda address: {tunnel}, [e1.loopback] + [transit] * self.protects_transit, sink="e1")
             net.wait_ways(lambda address: {(*tunnel, net.vpn_label("e1", 4))}, net.probed[:8])
         net.mend("r1", "p1")
-        net.r1.configure(self.protection[0], *(f"no {line}" for line in self.protection[1:]))
+        net.r1.configure(self.protection[0], *(f"no {line}" for line in self.protection[:0:-1]))
         net.wait_ways(ways(net, ("p1", "e1")))
 
     def test_lost_egress_takes_constant_writes(self, net):

@@ -17,8 +17,8 @@ GROUP_LIMIT = 32768
 def net():
     with Upstreams(2, blocks=[table.IPV4]) as network:
         for name, lan in LANS.items():
-            network.r1.ip(f"addr add {lan[1]}/16 dev to-{name}")
-            network[name].ip(f"addr add {lan[-2]}/16 dev to-r1", f"route add local {lan[0]}/20 dev lo", f"route add {lan[1]} dev to-r1 table local")
+            network.r1.ip(f"addr add {lan[-3]}/16 dev to-{name}")
+            network[name].ip(f"addr add {lan[-2]}/16 dev to-r1", f"route add local {lan[0]}/20 dev lo")
             network.peer(name, nexthop="keep")
         yield network
 
