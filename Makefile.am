@@ -16,7 +16,7 @@ FRR_CPPFLAGS = $(AM_CPPFLAGS) -iquote plugin/yang $(JSON_CFLAGS) $(YANG_CFLAGS) 
 FRR_CFLAGS = $(AM_CFLAGS) -fms-extensions -fno-strict-aliasing -pthread
 MODULE_LDFLAGS = -module -avoid-version -shared
 LINT_FLAGS = $(DEFS) $(FRR_CPPFLAGS) $(FRR_CFLAGS) -Wno-microsoft-anon-tag \
-	-DPIC_MODULE_NAME=__FILE__ -DPIC_REAL_MODULE=__FILE__ -DPIC_BUILD_ID=__FILE__
+	-DPIC_MODULE_NAME=PIC_VERSION -DPIC_REAL_MODULE=PIC_VERSION -DPIC_BUILD_ID=PIC_VERSION
 
 chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \

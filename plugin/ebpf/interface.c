@@ -82,7 +82,7 @@ static struct ebpf_interface describe(struct ebpf *ebpf, const struct link *link
 		link->news.table ? pic_table_get(ebpf->chain, link->news.table) : ebpf->main_table;
 	struct ebpf_interface interface = {0};
 
-	for (uint8_t family = PIC_IPV4; family < PIC_FAMILIES; family++) {
+	for (unsigned int family = PIC_IPV4; family < PIC_FAMILIES; family++) {
 		uint32_t table = mirror_table(ebpf, family == PIC_MPLS ? ebpf->main_table : own);
 		/* For IPv6 the kernel heeds "all", whatever an interface says. */
 		bool forwards = family == PIC_IPV6 ? ebpf->forwards_ipv6 : link->forwards[family];

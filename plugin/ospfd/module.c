@@ -30,6 +30,7 @@ int pic_module_start(void)
 {
 	allocator_install();
 	hook_register(frr_late_init, start);
-	hook_register(frr_early_fini, stop);
+	/* ospfd never calls the earlier hook. */
+	hook_register(frr_fini, stop);
 	return 0;
 }

@@ -81,7 +81,7 @@ void sweep_retry_soon(struct domain *domain)
 static struct pic_leaf *first_waiting(const struct sweep *sweep, struct pic_table **table)
 {
 	TAILQ_FOREACH (*table, &sweep->waiting->tables, entry) {
-		for (uint8_t family = PIC_IPV4; family <= PIC_IPV6; family++) {
+		for (unsigned int family = PIC_IPV4; family <= PIC_IPV6; family++) {
 			struct pic_leaf *range = pic_leaf_next(
 				*table, &(struct pic_prefix){.addr.family = family}, NULL);
 

@@ -116,7 +116,9 @@ def test_install_and_uninstall_are_opposites(net, tree):
 
 
 def test_package_from_install_to_purge(net, tree):
-    package = tree / subprocess.check_output(["env", "DEB_BUILD_OPTIONS=nocheck", tree / "dev", "deb"], text=True).split()[-1]
+    package = (
+        tree / subprocess.check_output(["env", "DEB_BUILD_OPTIONS=nocheck", tree / "dev", "deb"], text=True).split()[-1]
+    )
     version = net.r1.run("dpkg-query", "-W", "-f", "${Version}", "frr")
     assert f"frr (= {version})" in net.r1.run("dpkg-deb", "--field", package, "Depends")
     subprocess.run(["apt-get", "-qq", "download", f"frr={version}"], cwd=tree, check=True)
