@@ -185,6 +185,8 @@ void ebpf_set_depth(struct ebpf *ebpf, unsigned int depth)
 {
 	struct pic_pathlist *pathlist;
 
+	if (ebpf->depth == depth)
+		return;
 	ebpf->depth = depth;
 	TAILQ_FOREACH (pathlist, &ebpf->chain->pathlists, entry)
 		mirror_suspect(ebpf, pathlist);

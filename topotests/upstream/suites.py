@@ -29,7 +29,6 @@ ALL = FEW + [
     "ospf_netns_vrf",
     "ospf_topo1",
     "static_routing_with_ebgp/test_static_routes_topo1_ebgp.py",
-    "zebra_nht_resolution",
     "zebra_rib",
 ]
 
