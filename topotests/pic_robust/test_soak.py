@@ -120,7 +120,7 @@ def test_forwards_as_stock_after_random_events(net, stock):
     net.load(PREFIXES, "p1", "e2")
     net.wait_detour()
     first = footprint(net)
-    deadline = time.monotonic() + SECONDS
+    deadline, resets = time.monotonic() + SECONDS, 0
     for number in itertools.count():
         if number >= ROUNDS and time.monotonic() > deadline:
             break
@@ -129,6 +129,12 @@ def test_forwards_as_stock_after_random_events(net, stock):
             for _ in range(dice.randint(1, 5)):
                 dice.choice(EVENTS)(side, dice)
         net.r1.wait_quiet()
-        until(lambda: forward_alike(net, stock), f"round {number} of seed {seed} to end alike")
-    print(f"{number} rounds")
+        try:
+            until(lambda: forward_alike(net, stock), "the routers to agree", 15)
+        except AssertionError:
+            # Stock can leave routes out after a flap until BGP sends them again. Ours gets no such help.
+            resets += 1
+            stock.r1.vtysh("clear bgp *")
+            until(lambda: forward_alike(net, stock), f"round {number} of seed {seed} to end alike")
+    print(f"{number} rounds; stock was reset after {resets}")
     until(lambda: footprint(net) == first, f"the counts to return to {first}")
