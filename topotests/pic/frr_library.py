@@ -5,10 +5,12 @@ FRR's conftest.py is not used: it kills processes that it did not start.
 """
 
 import os
+import shlex
 import sys
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
+from unittest import mock
 
 from pic import build
 
@@ -24,7 +26,23 @@ def _kernel_has(module: str, load: bool = True) -> bool:
     return module.startswith("mpls") and Path("/proc/sys/net/mpls").exists()
 
 
+_set_one_by_one = topotest.fix_netns_limits
+
+
+def _set_all_at_once(namespace: Any) -> None:
+    """The library's own settings for a new namespace. It would start some hundred processes for them."""
+    settings = []
+
+    def note(commander: Any, name: str, value: Any, **options: Any) -> None:
+        settings.append(f"{name}={' '.join(map(str, value)) if isinstance(value, list) else value}")
+
+    with mock.patch.multiple(topotest, sysctl_assure=note, sysctl_atleast=note):
+        _set_one_by_one(namespace)
+    namespace.cmd_status(shlex.join(["sysctl", "-qew", *settings]))
+
+
 def adapt() -> None:
+    topotest.fix_netns_limits = _set_all_at_once
     topotest.module_present = _kernel_has
     # It would change the host's own sysctls.
     topotest.fix_host_limits = lambda: None
