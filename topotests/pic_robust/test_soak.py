@@ -73,27 +73,17 @@ def reset_session(net, dice):
 EVENTS = [announce, announce, announce, change_metric, change_metric, flap, toggle_link, reset_session]
 
 
-def rib_links(net):
-    routes = net.r1.show("ip route", "zebra") | net.r1.show("ipv6 route", "zebra")
-    return {
-        prefix: {
-            nexthop["interfaceName"]
-            for entry in entries
-            for nexthop in entry["nexthops"]
-            if entry.get("selected") and nexthop.get("active") and "interfaceName" in nexthop
-        }
-        for prefix, entries in routes.items()
-    }
+def restart(net):
+    config = net.r1.vtysh("show running-config").split("!", 1)[1]
+    daemons = list(net.r1.processes)
+    for daemon in reversed(daemons):
+        net.r1.stop(daemon)
+    net.r1.start([daemon for daemon in daemons if daemon not in ("zebra", "mgmtd")], config)
 
 
 def forward_alike(net, stock):
     ours, theirs = ({prefix: route.links for prefix, route in kernel.routes(side.r1).items()} for side in (net, stock))
     differing = {p: (ours.get(p), theirs.get(p)) for p in ours.keys() | theirs.keys() if ours.get(p) != theirs.get(p)}
-    # After a flap, stock's kernel groups can lack a member that its own RIB has. Then the RIB is right.
-    intended = rib_links(stock) if differing else {}
-    for prefix, (our_links, their_links) in list(differing.items()):
-        if set(our_links or ()) == intended.get(prefix) != set(their_links or ()):
-            del differing[prefix]
     assert not differing, f"{len(differing)} differ: {sorted(differing.items())[:3]}"
     assert net.burst().dark <= stock.burst().dark
     return True
@@ -130,11 +120,11 @@ def test_forwards_as_stock_after_random_events(net, stock):
                 dice.choice(EVENTS)(side, dice)
         net.r1.wait_quiet()
         try:
-            until(lambda: forward_alike(net, stock), "the routers to agree", 15)
+            until(lambda: forward_alike(net, stock), "the routers to agree", 20)
         except AssertionError:
-            # Stock can leave routes out after a flap until BGP sends them again. Ours gets no such help.
+            # Flaps can leave stock's kernel without members or routes for good. Ours gets no such help.
             resets += 1
-            stock.r1.vtysh("clear bgp *")
+            restart(stock)
             until(lambda: forward_alike(net, stock), f"round {number} of seed {seed} to end alike")
-    print(f"{number} rounds; stock was reset after {resets}")
+    print(f"{number} rounds; stock was restarted after {resets}")
     until(lambda: footprint(net) == first, f"the counts to return to {first}")
