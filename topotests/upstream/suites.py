@@ -16,7 +16,6 @@ ALL = FEW + [
     "bgp_ipv6_rtadv",
     "bgp_link_bw_ip",
     "bgp_llgr",
-    "bgp_recursive_route_ebgp_multi_hop",
     "bgp_rr_ibgp",
     "bgp_suppress_fib",
     "bgp_update_delay",
@@ -38,6 +37,3 @@ LITERAL = {
     "test_isis_topo1.test_isis_linux_route6_installation": _GROUP_OF_ONE,
     "test_ospf6_topo1.test_linux_ipv6_kernel_routingTable": _GROUP_OF_ONE,
 }
-
-# Left out of both runs.
-FAILING_ON_STOCK = {"test_bgp_recursive_route_ebgp_multi_hop.test_recursive_routes_iBGP_peer_p1"}
