@@ -65,6 +65,25 @@ static void save_summaries(struct ospf_area *area, struct saved_list *list)
 			save(list, &(struct saved){.lsa = ospf_lsa_lock(lsa), .age = LS_AGE(lsa)});
 }
 
+/* Takes an LSA out of the updates that wait to be sent. They hold it, not a copy. */
+static void unqueue(struct ospf_lsa *lsa)
+{
+	struct ospf_interface *interface;
+	struct listnode *item;
+
+	for (ALL_LIST_ELEMENTS_RO(lsa->area->oiflist, item, interface)) {
+		for (struct route_node *node = route_top(interface->ls_upd_queue); node;
+		     node = route_next(node)) {
+			while (node->info && listnode_lookup(node->info, lsa)) {
+				struct ospf_lsa *held = lsa;
+
+				listnode_delete(node->info, held);
+				ospf_lsa_unlock(&held);
+			}
+		}
+	}
+}
+
 /* The flood that is queued then sends the neighbours only what they have. */
 static void undo_flush(struct instance *instance, const struct saved *saved)
 {
@@ -76,7 +95,7 @@ static void undo_flush(struct instance *instance, const struct saved *saved)
 	if (!node)
 		return;
 	route_unlock_node(node);
-	/* With another metric it is replaced next, which also keeps the flush off the wire. */
+	/* With another metric it is replaced next. */
 	if (!CHECK_FLAG(lsa->flags, OSPF_LSA_IN_MAXAGE) ||
 	    CHECK_FLAG(lsa->flags, OSPF_LSA_DISCARD) ||
 	    !border_wants(instance, node->info, lsa->area, &metric))
@@ -97,6 +116,9 @@ static void originate(struct instance *instance, struct ospf_area *area,
 	if (lsa && (CHECK_FLAG(lsa->flags, OSPF_LSA_APPROVED) ||
 		    summary_prefix(lsa).prefixlen != prefix->prefixlen))
 		return;
+	/* ospfd puts the new metric into the old LSA too, which spoils its checksum. */
+	if (lsa && summary_metric(lsa) != metric)
+		unqueue(lsa);
 	ospf_abr_announce_network_to_area(&wanted, metric, area);
 	lsa = summary_find(area, prefix, area->ospf->router_id);
 	if (lsa)
@@ -135,7 +157,7 @@ static void originate_all(struct instance *instance)
 				originate(instance, area, &node->p, metric);
 }
 
-void originate_around(struct instance *instance, void (*function)(struct event *event),
+bool originate_around(struct instance *instance, void (*function)(struct event *event),
 		      struct event *event)
 {
 	struct saved_list summaries = LIST_HEAD_INITIALIZER(summaries);
@@ -143,7 +165,7 @@ void originate_around(struct instance *instance, void (*function)(struct event *
 	struct saved *saved, *next;
 	struct ospf_area *area;
 	struct listnode *item;
-	bool is_ready;
+	bool is_ready, have_modes_changed;
 
 	for (ALL_LIST_ELEMENTS_RO(ospf->areas, item, area))
 		if (instance->has_summaries)
@@ -151,8 +173,7 @@ void originate_around(struct instance *instance, void (*function)(struct event *
 	run_with_modes(instance, function, event);
 	is_ready = ospf->new_table && !ospf->gr_info.restart_in_progress;
 	instance->round++;
-	if (is_ready && border_update(instance))
-		run_with_modes(instance, NULL, NULL);
+	have_modes_changed = is_ready && border_update(instance);
 	receive_update(instance);
 	LIST_FOREACH_SAFE (saved, &summaries, entry, next) {
 		undo_flush(instance, saved);
@@ -161,9 +182,5 @@ void originate_around(struct instance *instance, void (*function)(struct event *
 	}
 	if (is_ready)
 		originate_all(instance);
-}
-
-void originate_now(struct instance *instance)
-{
-	originate_around(instance, NULL, NULL);
+	return have_modes_changed;
 }

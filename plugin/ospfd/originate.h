@@ -9,10 +9,11 @@
 
 #include "instance.h"
 
-/* Calls a function that may run that task; then brings our summaries up to date. */
-void originate_around(struct instance *instance, void (*function)(struct event *event),
+/*
+ * Calls a function that may run that task, or with NULL the task itself; then brings our
+ * summaries up to date. True if a range has changed its mode, so that the task must run again.
+ */
+bool originate_around(struct instance *instance, void (*function)(struct event *event),
 		      struct event *event);
-/* The same, for the task alone. */
-void originate_now(struct instance *instance);
 
 #endif

@@ -12,10 +12,19 @@
 #define OPAQUE_TYPE 0xfc
 
 static struct event_loop *loop;
-static struct event *look_soon, *look_later;
+static struct event *look_soon, *look_later, *originate_soon;
 static void (*calculate)(struct event *event), (*run_border_task)(struct event *event);
 
 static void look(struct event *event);
+static void originate_everywhere(struct event *event);
+
+/* Not again at once: ospfd would change LSAs that wait to be sent, and spoil their checksums. */
+static void originate(struct instance *instance, void (*function)(struct event *event),
+		      struct event *event)
+{
+	if (originate_around(instance, function, event))
+		event_add_event(loop, originate_everywhere, NULL, 0, &originate_soon);
+}
 
 static void follow(void (*function)(struct event *event), struct event *event)
 {
@@ -23,7 +32,7 @@ static void follow(void (*function)(struct event *event), struct event *event)
 		function(event);
 		return;
 	}
-	originate_around(instance_of(EVENT_ARG(event)), function, event);
+	originate(instance_of(EVENT_ARG(event)), function, event);
 	event_add_event(loop, look, NULL, 0, &look_soon);
 }
 
@@ -64,7 +73,7 @@ static void look(struct event *event)
 		take_over(ospf->t_abr_task, &run_border_task, run_border_task_and_follow);
 		if (instance->due_at && instance->due_at <= now_msec()) {
 			instance->due_at = 0;
-			originate_now(instance);
+			originate(instance, NULL, NULL);
 		}
 		if (instance->due_at)
 			wait = MAX(1, MIN(wait, instance->due_at - now_msec()));
@@ -84,14 +93,19 @@ static int after_lsa_changed(struct ospf_lsa *lsa)
 	return 0;
 }
 
-void watch_settings_changed(void)
+static void originate_everywhere(struct event *event)
 {
 	struct listnode *item;
 	struct ospf *ospf;
 
 	for (ALL_LIST_ELEMENTS_RO(om->ospf, item, ospf))
-		originate_now(instance_of(ospf));
-	look(NULL);
+		originate(instance_of(ospf), NULL, NULL);
+	event_add_event(loop, look, NULL, 0, &look_soon);
+}
+
+void watch_settings_changed(void)
+{
+	event_add_event(loop, originate_everywhere, NULL, 0, &originate_soon);
 }
 
 void watch_tell_zebra_everything(void)
@@ -117,6 +131,7 @@ void watch_stop(void)
 {
 	event_cancel(&look_soon);
 	event_cancel(&look_later);
+	event_cancel(&originate_soon);
 	loop = NULL;
 	instances_collect(true);
 }

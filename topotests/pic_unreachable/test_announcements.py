@@ -30,7 +30,8 @@ def net(network):
     network.wait_standby("e2")
     network.wait_delivery("e1")
     network.r1.take_repairs(1)
-    return network
+    yield network
+    assert "checksum" not in network["stock"].log("ospfd") + network["bird"].log("bird")
 
 
 def on_borders(net, *lines):
