@@ -10,21 +10,28 @@ from pic.upstreams import Upstreams
 from pic.wait import until
 
 KEEP = ["-K", "8"]
+CLIENTS = ["staticd", "bgpd", "bfdd"]
 STATIC, STATIC_HOST, FAR = "10.200.0.0/24", "10.200.0.1", "198.18.0.1"
 
 
 @pytest.fixture
 def net(request):
     with Upstreams(2, **getattr(request, "param", {})) as network:
+        network.r1.configure("zebra nexthop-group keep 1")
         network.load(100)
         yield network
 
 
 def start(net, *options, pic=True):
-    """As watchfrr does, this restarts bgpd too: that of FRR 8.4 does not tell a new zebra its routes."""
-    net.r1.stop("bgpd", signal.SIGKILL)
+    """As watchfrr does, this restarts zebra's clients too.
+
+    In FRR 8.4, bgpd does not tell a new zebra its routes, and a client that reconnects just as zebra exits aborts it.
+    """
+    for daemon in CLIENTS:
+        net.r1.stop(daemon, signal.SIGKILL)
     net.r1.start_daemon("zebra", *options, pic=pic)
-    net.r1.start_daemon("bgpd")
+    for daemon in CLIENTS:
+        net.r1.start_daemon(daemon)
     net.r1.read_config()
 
 
@@ -66,11 +73,12 @@ def test_clean_exit_leaves_nothing(net):
     net.route("r1", "u1", FAR)
     net.r1.configure(f"ip route {STATIC} {FAR}")
     until(lambda: net.r1.members(STATIC, active=False) == {"pic-drop"}, "the drop device")
+    # Stock zebra leaves behind those of its own nexthops that it still keeps for reuse.
+    until(lambda: "Time to Deletion" not in net.r1.ask("zebra", "show nexthop-group rib"), "zebra's unused nexthops")
     assert net.r1.stop("zebra") == 0
     assert net.r1.ip_json("nexthop show") == net.r1.ip_json("route show metric 20") == []
     assert "pic-drop" not in net.r1.run("ip", "link")
     start(net)
-    net.r1.configure(f"no ip route {STATIC} {FAR}")
     check_protects(net)
 
 
