@@ -20,15 +20,16 @@ LINT_FLAGS = $(DEFS) $(FRR_CPPFLAGS) $(FRR_CFLAGS) -Wno-microsoft-anon-tag \
 
 chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
-	lib/pic_leaf.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_order.c lib/pic_outlabels.c \
-	lib/pic_pathlist.c lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c lib/pic_trie.c \
-	lib/pic_walk.c
+	lib/pic_leaf.c lib/pic_lookahead.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_order.c \
+	lib/pic_outlabels.c lib/pic_pathlist.c lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c \
+	lib/pic_trie.c lib/pic_walk.c
 linux_sources = \
 	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
 	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fib.c plugin/linux/group.c \
 	plugin/linux/inspect.c plugin/linux/layout.c plugin/linux/link.c plugin/linux/lsp.c \
 	plugin/linux/maintain.c plugin/linux/member.c plugin/linux/message.c \
-	plugin/linux/netlink.c plugin/linux/object.c plugin/linux/repair.c plugin/linux/route.c
+	plugin/linux/netlink.c plugin/linux/object.c plugin/linux/repair.c plugin/linux/route.c \
+	plugin/linux/sysctl.c
 
 ebpf_sources = \
 	plugin/ebpf/adjacency.c plugin/ebpf/arena.c plugin/ebpf/ebpf.c plugin/ebpf/interface.c \

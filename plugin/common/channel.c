@@ -26,21 +26,16 @@ uint32_t channel_tag(const struct pic_addr *primaries, unsigned int count)
 	return tag == CHANNEL_ANY_PRIMARIES ? tag + 1 : tag;
 }
 
-static size_t record_size(const struct channel_record *record)
-{
-	return FIXED_SIZE + record->count * sizeof(record->paths[0]);
-}
-
 bool channel_put(struct channel_datagram *datagram, const struct channel_record *record)
 {
 	if (!datagram->size) {
 		memcpy(datagram->bytes, &magic, sizeof(magic));
 		datagram->size = sizeof(magic);
 	}
-	if (record_size(record) > sizeof(datagram->bytes) - datagram->size)
+	if (channel_record_size(record) > sizeof(datagram->bytes) - datagram->size)
 		return false;
-	memcpy(datagram->bytes + datagram->size, record, record_size(record));
-	datagram->size += record_size(record);
+	memcpy(datagram->bytes + datagram->size, record, channel_record_size(record));
+	datagram->size += channel_record_size(record);
 	return true;
 }
 
@@ -97,7 +92,7 @@ static const char *read_records(const uint8_t *bytes, size_t size, channel_handl
 {
 	struct channel_record record;
 
-	for (size_t at = sizeof(magic); at < size; at += record_size(&record)) {
+	for (size_t at = sizeof(magic); at < size; at += channel_record_size(&record)) {
 		const char *error;
 
 		if (size - at < FIXED_SIZE)
@@ -105,9 +100,9 @@ static const char *read_records(const uint8_t *bytes, size_t size, channel_handl
 		memcpy(&record, bytes + at, FIXED_SIZE);
 		if (record.count > CHANNEL_MAX_BACKUPS)
 			return "too many next hops";
-		if (size - at < record_size(&record))
+		if (size - at < channel_record_size(&record))
 			return "a truncated record";
-		memcpy(&record, bytes + at, record_size(&record));
+		memcpy(&record, bytes + at, channel_record_size(&record));
 		error = handler ? NULL : check(&record);
 		if (error)
 			return error;

@@ -85,6 +85,11 @@ struct channel_record {
 	struct channel_path paths[CHANNEL_MAX_BACKUPS];
 };
 
+static inline size_t channel_record_size(const struct channel_record *record)
+{
+	return offsetof(struct channel_record, paths) + record->count * sizeof(record->paths[0]);
+}
+
 struct channel_datagram {
 	size_t size;
 	uint8_t bytes[CHANNEL_DATAGRAM_SIZE];

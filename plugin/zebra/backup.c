@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "backup.h"
 
+#include "pic_lookahead.h"
 #include "pic_memory.h"
 #include "rewrite.h"
 #include "sweep.h"
@@ -22,6 +23,14 @@ static size_t holders;
 /* Never 0, which marks a route that has had no word from bgpd. */
 static uint8_t generation = 1;
 static bool is_syncing;
+
+/* The offers whose leaves are being fetched. */
+static struct {
+	const struct mirrored_vrf *vrf;
+	struct channel_record record;
+} queue[PIC_LOOKAHEAD_WIDTH];
+static unsigned int queued;
+static struct pic_lookahead lookahead;
 
 static struct offer *offer_get(const struct channel_record *record)
 {
@@ -124,7 +133,7 @@ static void apply(struct place place)
 		rewrite_route(place, true);
 }
 
-void backups_offer(const struct mirrored_vrf *vrf, const struct channel_record *record)
+static void take_offer(const struct mirrored_vrf *vrf, const struct channel_record *record)
 {
 	struct domain *domain = vrf->domain;
 	struct place place = {domain, vrf->table, pic_leaf_find(vrf->table, &record->prefix)};
@@ -145,6 +154,29 @@ void backups_offer(const struct mirrored_vrf *vrf, const struct channel_record *
 	    (record->primaries == route->primaries || record->primaries == CHANNEL_ANY_PRIMARIES))
 		apply(place);
 	route_release(place);
+}
+
+static void take_queued(void)
+{
+	pic_lookahead_run(&lookahead);
+	for (unsigned int i = 0; i < queued; i++)
+		take_offer(queue[i].vrf, &queue[i].record);
+	queued = 0;
+}
+
+void backups_offer(const struct mirrored_vrf *vrf, const struct channel_record *record)
+{
+	queue[queued].vrf = vrf;
+	memcpy(&queue[queued].record, record, channel_record_size(record));
+	pic_lookahead_add(&lookahead, vrf->table, &record->prefix);
+	if (++queued == PIC_COUNT(queue))
+		take_queued();
+}
+
+void backups_flush(void)
+{
+	take_queued();
+	rewrite_flush();
 }
 
 void backups_begin_sync(void)

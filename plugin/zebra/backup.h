@@ -12,8 +12,9 @@
 
 #include "common/channel.h"
 
-/* Takes a CHANNEL_BACKUPS record. The caller then calls rewrite_flush(). */
+/* Takes a CHANNEL_BACKUPS record. Nothing else may change the chain until the flush. */
 void backups_offer(const struct mirrored_vrf *vrf, const struct channel_record *record);
+void backups_flush(void);
 /* Adds the backups for a route that is about to get these primaries. */
 void backups_add(struct place place, uint32_t primaries, struct paths *paths);
 

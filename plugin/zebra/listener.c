@@ -6,7 +6,6 @@
 #include "common/channel_socket.h"
 #include "history.h"
 #include "listener.h"
-#include "rewrite.h"
 #include "trigger.h"
 #include "twin.h"
 #include "unreachable.h"
@@ -83,6 +82,8 @@ static void take_record(const struct channel_record *record, void *arg)
 	const struct mirrored_vrf *vrf = vrfs_find_served(record->vrf);
 	struct connection *connection = arg;
 
+	if (record->type != CHANNEL_BACKUPS)
+		backups_flush();
 	if (record->type == CHANNEL_HELLO) {
 		connection->role = record->primaries;
 		if (connection->role == CHANNEL_BGPD)
@@ -127,7 +128,7 @@ static void read_datagram(void *arg)
 	const char *error = channel_receive(connection->fd, take_record, connection);
 	struct domain *domain;
 
-	rewrite_flush();
+	backups_flush();
 	datagrams += connection->role == CHANNEL_BGPD || connection->has_offered;
 	if (error && *error)
 		zlog_err("PIC: closing a connection to %s that sent %s", address.sun_path, error);

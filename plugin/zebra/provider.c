@@ -7,6 +7,7 @@
 #include "common/address.h"
 #include "label_leaf.h"
 #include "listener.h"
+#include "pic_lookahead.h"
 #include "vrfs.h"
 #include "provider.h"
 #include "settings.h"
@@ -303,38 +304,65 @@ static bool has_fingerprint(const struct batch *batch, uint32_t wanted)
 	return false;
 }
 
-static int process(struct zebra_dplane_provider *provider)
+static void look_ahead(struct zebra_dplane_ctx *const *contexts, unsigned int count)
 {
-	struct zebra_dplane_ctx *ctx = dplane_provider_dequeue_in_ctx(provider);
-	int room = dplane_provider_get_work_limit(provider);
-	struct domain *domain;
+	struct pic_lookahead lookahead = {0};
+
+	for (unsigned int i = 0; i < count; i++) {
+		const struct zebra_dplane_ctx *ctx = contexts[i];
+		const struct mirrored_vrf *vrf =
+			is_route(ctx) ? vrfs_find(dplane_ctx_get_vrf(ctx)) : NULL;
+
+		if (vrf) {
+			struct pic_prefix prefix = prefix_from_frr(dplane_ctx_get_dest(ctx));
+
+			pic_lookahead_add(&lookahead, vrf->table, &prefix);
+		}
+	}
+	pic_lookahead_run(&lookahead);
+}
+
+static void take_contexts(struct zebra_dplane_provider *provider,
+			  struct zebra_dplane_ctx *const *contexts, unsigned int count)
+{
 	struct batch batch;
 
-	if (!ctx)
-		return 0;
 	batch.count = 0;
+	look_ahead(contexts, count);
+	for (unsigned int i = 0; i < count; i++) {
+		uint32_t print = fingerprint(contexts[i]);
+		struct job *job;
+
+		if (has_fingerprint(&batch, print))
+			finish(provider, &batch);
+		batch.fingerprints[batch.count] = print;
+		job = &batch.jobs[batch.count++];
+		*job = (struct job){.ctx = contexts[i]};
+		job->action = plan(job);
+	}
+	finish(provider, &batch);
+}
+
+static int process(struct zebra_dplane_provider *provider)
+{
+	struct zebra_dplane_ctx *contexts[BATCH];
+	unsigned int count = 0;
+	struct domain *domain;
+
+	while (count < BATCH && (contexts[count] = dplane_provider_dequeue_in_ctx(provider)))
+		count++;
+	if (!count)
+		return 0;
 	frr_with_privs (&zserv_privs) {
 		/* A failure that the kernel has announced goes before any route. */
 		FOR_EACH_DOMAIN (domain)
 			if (domain->fib)
 				fib_read_events(domain->fib);
-
-		for (; ctx; ctx = --room > 0 ? dplane_provider_dequeue_in_ctx(provider) : NULL) {
-			uint32_t print = fingerprint(ctx);
-			struct job *job;
-
-			if (batch.count == BATCH || has_fingerprint(&batch, print))
-				finish(provider, &batch);
-			batch.fingerprints[batch.count] = print;
-			job = &batch.jobs[batch.count++];
-			*job = (struct job){.ctx = ctx};
-			job->action = plan(job);
-		}
-		finish(provider, &batch);
+		take_contexts(provider, contexts, count);
 		FOR_EACH_DOMAIN (domain)
 			domain_settle(domain);
 	}
-	if (room <= 0)
+	if (count == BATCH)
 		dplane_provider_work_ready();
 	return 0;
 }
