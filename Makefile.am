@@ -140,10 +140,12 @@ uninstall-hook:
 
 include tests/Makefile.am
 
+# Not whole directories: automake would add what was built in them.
+dist_patterns = lib/*.h plugin/*/*.h plugin/*/*.bpf.c tests/*.h tests/*.py tests/fuzz_*.c \
+	topotests/*/*.h topotests/*/*.py topotests/*/*.bpf.c
 EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
 	build-aux/frr-source build-aux/in-root build-aux/in-vm build-aux/packages \
-	topotests plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in \
-	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,lib/*.h plugin/*/*.h tests/*.h tests/*.py \
-		tests/fuzz_*.c plugin/*/*.bpf.c topotests/*/*.bpf.c)))
+	plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in topotests/pytest.ini \
+	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,$(dist_patterns))))
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \
 	--with-moduledir='$$$${libdir}/frr/modules' --with-yangmodelsdir='$$$${datadir}/yang'

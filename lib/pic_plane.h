@@ -10,6 +10,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* How long a slice of other work may keep a repair waiting, one kernel write aside. */
+#define PIC_SLICE_USEC 1000
+
 struct pic_chain;
 struct pic_leaf;
 struct pic_pathlist;

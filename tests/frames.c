@@ -31,7 +31,7 @@ int frames_setup(void **state)
 			"link add l%u index %u up mtu %u address 2:0:0:0:0:%x type veth peer p%u index %u\n",
 			link, link, FRAME_MTU, link, link, 100 + link);
 		fprintf(ip, "link set p%u up\n", link);
-		for (unsigned int first = 8; first < 224; first += 8) {
+		for (unsigned int first = 0; first < 256; first += 8) {
 			fprintf(ip, "neigh add %u.0.0.0 dev l%u lladdr 2:0:0:0:%x:%x\n", first,
 				link, PIC_IPV4, first);
 			fprintf(ip, "neigh add %x00:: dev l%u lladdr 2:0:0:0:%x:%x\n", first, link,

@@ -27,7 +27,7 @@ static bool is_for_the_kernel(const struct pic_packet *sent, const struct outcom
 {
 	const struct pic_leaf *leaf;
 
-	if (way->adjacency.ifindex == 1 || !is_ordinary(&way->adjacency.gateway) ||
+	if (way->adjacency.ifindex == 1 || !way->adjacency.gateway.family ||
 	    way->labels.count > EBPF_MAX_LABELS)
 		return true;
 	if (!sent->labels.count)

@@ -59,27 +59,32 @@ static void ask_kernel(struct ebpf *ebpf, struct adjacency *adjacency)
 	set_neighbour(ebpf, adjacency, &neighbour);
 }
 
+static struct adjacency *adjacency_new(struct ebpf *ebpf, const struct pic_adjacency *key)
+{
+	struct adjacency *adjacency = pic_alloc(sizeof(*adjacency));
+
+	adjacency->key = *key;
+	pic_hash_insert(&ebpf->adjacency_index, &adjacency->node, &adjacency->key, sizeof(*key));
+	LIST_INSERT_HEAD(&ebpf->adjacencies, adjacency, entry);
+	if (key->gateway.family)
+		adjacency->offset = arena_alloc(&ebpf->arena, sizeof(struct ebpf_adjacency));
+	if (adjacency->offset) {
+		((struct ebpf_adjacency *)arena_at(&ebpf->arena, adjacency->offset))->ifindex =
+			key->ifindex;
+		set_link(ebpf, adjacency, interfaces_find(ebpf, key->ifindex));
+		ask_kernel(ebpf, adjacency);
+	}
+	return adjacency;
+}
+
 struct adjacency *adjacency_hold(struct ebpf *ebpf, const struct pic_adjacency *key)
 {
 	struct pic_adjacency plain = {.ifindex = key->ifindex, .gateway = key->gateway};
 	struct adjacency *adjacency = find(ebpf, &plain);
 
-	if (!adjacency) {
-		adjacency = pic_alloc(sizeof(*adjacency));
-		adjacency->key = plain;
-		pic_hash_insert(&ebpf->adjacency_index, &adjacency->node, &adjacency->key,
-				sizeof(plain));
-		LIST_INSERT_HEAD(&ebpf->adjacencies, adjacency, entry);
-		if (plain.gateway.family)
-			adjacency->offset =
-				arena_alloc(&ebpf->arena, sizeof(struct ebpf_adjacency));
-	}
-	if (!adjacency->holders++ && adjacency->offset) {
-		((struct ebpf_adjacency *)arena_at(&ebpf->arena, adjacency->offset))->ifindex =
-			plain.ifindex;
-		set_link(ebpf, adjacency, interfaces_find(ebpf, plain.ifindex));
-		ask_kernel(ebpf, adjacency);
-	}
+	if (!adjacency)
+		adjacency = adjacency_new(ebpf, &plain);
+	adjacency->holders++;
 	return adjacency;
 }
 
@@ -121,19 +126,30 @@ void adjacencies_read_again(struct ebpf *ebpf)
 			ask_kernel(ebpf, adjacency);
 }
 
-/* One that is not resolved needs nothing: the kernel gets its packets, and resolves it. */
+static void queue_use(struct ebpf *ebpf, const struct adjacency *adjacency)
+{
+	struct nlmsghdr *request =
+		netlink_begin(&ebpf->query, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_REPLACE);
+
+	news_put_neighbour(request, &adjacency->key, NTF_USE);
+	netlink_queue(&ebpf->query, request, NULL);
+}
+
+void adjacency_resolve(struct ebpf *ebpf, const struct adjacency *adjacency)
+{
+	if (!adjacency || !adjacency->offset || adjacency->state & NUD_USABLE)
+		return;
+	queue_use(ebpf, adjacency);
+	netlink_flush(&ebpf->query);
+}
+
+/* Not the unresolved: next hops without traffic could fill the kernel's table. */
 void adjacencies_keep_fresh(struct ebpf *ebpf)
 {
 	const struct adjacency *adjacency;
 
-	LIST_FOREACH (adjacency, &ebpf->adjacencies, entry) {
-		struct nlmsghdr *request;
-
-		if (adjacency->state != NUD_STALE)
-			continue;
-		request = netlink_begin(&ebpf->query, RTM_NEWNEIGH, NLM_F_REPLACE);
-		news_put_neighbour(request, &adjacency->key, NTF_USE);
-		netlink_queue(&ebpf->query, request, NULL);
-	}
+	LIST_FOREACH (adjacency, &ebpf->adjacencies, entry)
+		if (adjacency->state == NUD_STALE)
+			queue_use(ebpf, adjacency);
 	netlink_flush(&ebpf->query);
 }

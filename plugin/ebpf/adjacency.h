@@ -20,8 +20,10 @@ struct adjacency {
 };
 
 struct adjacency *adjacency_hold(struct ebpf *ebpf, const struct pic_adjacency *key);
-/* NULL is harmless. */
+/* NULL is harmless to these two. */
 void adjacency_release(struct ebpf *ebpf, struct adjacency *adjacency);
+/* For a repair: the kernel's own routes may not lead there, so that no packet would do it. */
+void adjacency_resolve(struct ebpf *ebpf, const struct adjacency *adjacency);
 
 void adjacencies_take_link(struct ebpf *ebpf, const struct news_link *link);
 void adjacencies_take_neighbour(struct ebpf *ebpf, const struct news_neighbour *neighbour);

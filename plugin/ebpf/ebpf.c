@@ -15,8 +15,6 @@
 _Static_assert(EBPF_MAX_DEPTH == PIC_MAX_DEPTH && EBPF_MAX_PATHS == PIC_MAX_PATHS,
 	       "the chain's limits");
 
-/* About a millisecond's worth. */
-#define SLICE_LEAVES 2000
 /* A stale neighbour stays usable, so once a second is soon enough. */
 #define FRESHEN_TICKS 10
 
@@ -85,11 +83,12 @@ static void renew_lease(struct ebpf *ebpf)
 
 static bool maintain(struct pic_plane *plane)
 {
+	uint64_t deadline = clock_usec() + PIC_SLICE_USEC;
 	struct ebpf *ebpf = ebpf_of(plane);
 
 	if (ebpf->is_stale)
 		kernel_read_all(ebpf);
-	for (unsigned int i = 0; i < SLICE_LEAVES && ebpf->state == EBPF_LOADING; i++) {
+	while (ebpf->state == EBPF_LOADING && clock_usec() < deadline) {
 		struct pic_leaf *leaf = pic_cursor_next(ebpf->chain, &ebpf->cursor);
 
 		if (leaf)

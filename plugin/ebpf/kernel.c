@@ -4,11 +4,10 @@
 #include <errno.h>
 #include <linux/netconf.h>
 #include <linux/rtnetlink.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 #include "adjacency.h"
 #include "interface.h"
+#include "linux/sysctl.h"
 #include "pic_memory.h"
 #include "trie.h"
 
@@ -95,26 +94,13 @@ static int dump(struct ebpf *ebpf, uint16_t type, size_t header_size)
 	return netlink_ask(&ebpf->query, request, take_message, ebpf);
 }
 
-static long read_setting(const char *path, long otherwise)
-{
-	FILE *file = fopen(path, "re");
-	char text[16];
-
-	if (!file)
-		return otherwise;
-	if (fgets(text, sizeof(text), file))
-		otherwise = strtol(text, NULL, 10);
-	fclose(file);
-	return otherwise;
-}
-
 int kernel_read_all(struct ebpf *ebpf)
 {
-	bool propagates = read_setting("/proc/sys/net/mpls/ip_ttl_propagate", 1);
+	bool propagates = sysctl_read("/proc/sys/net/mpls/ip_ttl_propagate", 1);
 	int error;
 
 	ebpf->arena.header->label_ttl =
-		propagates ? 0 : read_setting("/proc/sys/net/mpls/default_ttl", UINT8_MAX);
+		propagates ? 0 : sysctl_read("/proc/sys/net/mpls/default_ttl", UINT8_MAX);
 	ebpf->readings++;
 	error = dump(ebpf, RTM_GETLINK, sizeof(struct ifinfomsg));
 	if (!error)

@@ -21,6 +21,8 @@ struct mirrored_pathlist {
 	unsigned int count;
 	LIST_ENTRY(mirrored_pathlist) entry;
 	bool is_suspect;
+	/* By path-index, those of attached backups, held so that a repair need not look them up. */
+	struct adjacency *backups[];
 };
 
 static size_t pathlist_size(unsigned int count)
@@ -219,13 +221,27 @@ static void write_pathlist(struct ebpf *ebpf, struct mirrored_pathlist *mirrored
 	mirrored->count = flat.count;
 }
 
+static void hold_backups(struct ebpf *ebpf, struct mirrored_pathlist *mirrored)
+{
+	for (unsigned int i = 0; i < mirrored->pathlist->count; i++) {
+		const struct pic_path_spec *spec = &mirrored->pathlist->specs[i];
+		struct pic_adjacency key = {.ifindex = spec->nexthop.ifindex,
+					    .gateway = spec->nexthop.addr};
+
+		if (spec->backup && spec->nexthop.kind == PIC_ATTACHED)
+			mirrored->backups[i] = adjacency_hold(ebpf, &key);
+	}
+}
+
 static uint32_t pathlist_handle(struct ebpf *ebpf, struct pic_pathlist *pathlist)
 {
 	struct mirrored_pathlist *mirrored = pathlist->data[PIC_HIERARCHICAL];
 
 	if (!mirrored) {
-		mirrored = pathlist->data[PIC_HIERARCHICAL] = pic_alloc(sizeof(*mirrored));
+		mirrored = pathlist->data[PIC_HIERARCHICAL] =
+			pic_alloc(sizeof(*mirrored) + pathlist->count * sizeof(struct adjacency *));
 		mirrored->pathlist = pathlist;
+		hold_backups(ebpf, mirrored);
 		mirrored->handle = arena_alloc(&ebpf->arena, sizeof(uint64_t));
 		if (mirrored->handle)
 			write_pathlist(ebpf, mirrored);
@@ -252,6 +268,8 @@ void mirror_repair(struct ebpf *ebpf)
 		mirrored->is_suspect = false;
 		if (!ebpf->arena.is_full)
 			write_pathlist(ebpf, mirrored);
+		for (unsigned int i = 0; i < mirrored->count && mirrored->pathlist->is_changed; i++)
+			adjacency_resolve(ebpf, mirrored->adjacencies[i]);
 	}
 }
 
@@ -268,6 +286,8 @@ void mirror_forget(struct ebpf *ebpf, struct pic_pathlist *pathlist)
 			   pathlist_size(mirrored->count));
 	arena_free(&ebpf->arena, mirrored->handle, sizeof(uint64_t));
 	release_adjacencies(ebpf, mirrored);
+	for (unsigned int i = 0; i < pathlist->count; i++)
+		adjacency_release(ebpf, mirrored->backups[i]);
 	pic_free(mirrored);
 	pathlist->data[PIC_HIERARCHICAL] = NULL;
 }

@@ -2,7 +2,6 @@
 /* The kernel's notifications: links, addresses, and what others do to our nexthops. */
 #include <linux/rtnetlink.h>
 
-#include "audit.h"
 #include "link.h"
 #include "member.h"
 #include "route.h"
@@ -46,7 +45,5 @@ void fib_read_events(struct fib *fib)
 		fib->drop_ifindex = 0;
 		fib->audit_due = true;
 	}
-	if (fib->audit_due)
-		audit_nexthops(fib);
 	pic_planes_repair(fib->chain);
 }

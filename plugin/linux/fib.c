@@ -109,15 +109,3 @@ const struct fib_stats *fib_stats(const struct fib *fib)
 {
 	return &fib->stats;
 }
-
-int fib_compat_mode(void)
-{
-	FILE *file = fopen("/proc/sys/net/ipv4/nexthop_compat_mode", "re");
-	int mode = 1;
-
-	if (file) {
-		mode = fgetc(file) != '0';
-		fclose(file);
-	}
-	return mode;
-}

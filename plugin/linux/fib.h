@@ -97,8 +97,6 @@ bool fib_owns_id(const struct fib *fib, uint32_t id);
 bool fib_retains_id(const struct fib *fib, uint32_t id);
 /* Deletes those objects, and with them any route that still uses one. */
 void fib_delete_retained(struct fib *fib);
-/* net.ipv4.nexthop_compat_mode; 1 on kernels that have no such switch. */
-int fib_compat_mode(void);
 
 /* Readable when the kernel has news; fib_read_events() then acts on it. */
 int fib_event_fd(const struct fib *fib);

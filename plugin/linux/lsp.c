@@ -8,15 +8,60 @@
 #include "pic_memory.h"
 #include "state.h"
 
+/* The label leaves of one pathlist, so that a repair looks at no others. */
+struct lsp_set {
+	struct pic_hash_node node;
+	uint32_t pathlist_id;
+	LIST_HEAD(, fib_lsp) lsps;
+	LIST_ENTRY(lsp_set) suspect_entry;
+	bool is_suspect;
+};
+
 struct fib_lsp {
+	struct lsp_set *set;
 	LIST_ENTRY(fib_lsp) entry;
 	const struct pic_leaf *leaf;
-	/* The last backwalk that reached its pathlist. */
-	uint64_t backwalk;
 	/* One bit for each path that the kernel's route has. */
 	uint64_t written[PIC_MAX_PATHS / 64];
 	uint32_t label;
 };
+
+static struct lsp_set *find_set(const struct fib *fib, const struct pic_pathlist *pathlist)
+{
+	struct pic_hash_node *node =
+		pic_hash_find(&fib->lsp_sets, &pathlist->id, sizeof(pathlist->id));
+
+	return node ? PIC_CONTAINER(node, struct lsp_set, node) : NULL;
+}
+
+static void join_set(struct fib *fib, struct fib_lsp *lsp)
+{
+	struct lsp_set *set = find_set(fib, lsp->leaf->pathlist);
+
+	if (!set) {
+		set = pic_alloc(sizeof(*set));
+		set->pathlist_id = lsp->leaf->pathlist->id;
+		pic_hash_insert(&fib->lsp_sets, &set->node, &set->pathlist_id,
+				sizeof(set->pathlist_id));
+	}
+	lsp->set = set;
+	LIST_INSERT_HEAD(&set->lsps, lsp, entry);
+}
+
+static void leave_set(struct fib *fib, struct fib_lsp *lsp)
+{
+	struct lsp_set *set = lsp->set;
+
+	if (!set)
+		return;
+	LIST_REMOVE(lsp, entry);
+	if (!LIST_EMPTY(&set->lsps))
+		return;
+	if (set->is_suspect)
+		LIST_REMOVE(set, suspect_entry);
+	pic_hash_remove(&fib->lsp_sets, &set->node);
+	pic_free(set);
+}
 
 struct fib_lsp *fib_lsp_new(struct fib *fib, const struct pic_leaf *leaf)
 {
@@ -24,7 +69,6 @@ struct fib_lsp *fib_lsp_new(struct fib *fib, const struct pic_leaf *leaf)
 
 	lsp->leaf = leaf;
 	lsp->label = pic_prefix_to_label(&leaf->node.prefix);
-	LIST_INSERT_HEAD(&fib->lsps, lsp, entry);
 	fib->stats.label_leaves++;
 	return lsp;
 }
@@ -48,7 +92,7 @@ void fib_lsp_free(struct fib *fib, struct fib_lsp *lsp, bool delete)
 		queue(fib, lsp, NULL, 0);
 		fib_flush(fib);
 	}
-	LIST_REMOVE(lsp, entry);
+	leave_set(fib, lsp);
 	pic_free(lsp);
 	fib->stats.label_leaves--;
 }
@@ -61,7 +105,6 @@ static bool write_if_changed(struct fib *fib, struct fib_lsp *lsp)
 	struct hop hops[MESSAGE_MAX_LSP_HOPS];
 	unsigned int count = 0;
 
-	lsp->backwalk = pathlist->backwalk;
 	for (unsigned int i = 0; i < pathlist->flat_count; i++) {
 		const struct pic_flat_path *path = &pathlist->flat[i];
 
@@ -80,6 +123,8 @@ bool fib_lsp_update(struct fib *fib, struct fib_lsp *lsp)
 {
 	const struct pic_pathlist *pathlist = lsp->leaf->pathlist;
 
+	leave_set(fib, lsp);
+	join_set(fib, lsp);
 	memset(lsp->written, 0, sizeof(lsp->written));
 	for (unsigned int i = 0; i < pathlist->count; i++)
 		lsp->written[i / 64] |= (uint64_t)!pathlist->specs[i].backup << (i % 64);
@@ -91,14 +136,28 @@ void fib_repair_lsps(struct fib *fib, bool allow)
 	fib->leaves_lsps_alone = !allow;
 }
 
+void lsps_suspect(struct fib *fib, const struct pic_pathlist *pathlist)
+{
+	struct lsp_set *set = find_set(fib, pathlist);
+
+	if (!set || set->is_suspect)
+		return;
+	set->is_suspect = true;
+	LIST_INSERT_HEAD(&fib->suspect_lsps, set, suspect_entry);
+}
+
 size_t lsps_repair(struct fib *fib)
 {
+	struct lsp_set *set;
 	struct fib_lsp *lsp;
 	size_t count = 0;
 
-	LIST_FOREACH (lsp, &fib->lsps, entry)
-		if (lsp->backwalk != lsp->leaf->pathlist->backwalk)
+	while ((set = LIST_FIRST(&fib->suspect_lsps))) {
+		LIST_REMOVE(set, suspect_entry);
+		set->is_suspect = false;
+		LIST_FOREACH (lsp, &set->lsps, entry)
 			count += write_if_changed(fib, lsp);
+	}
 	fib_flush(fib);
 	return count;
 }

@@ -22,7 +22,9 @@ void fib_lsp_free(struct fib *fib, struct fib_lsp *lsp, bool delete);
  */
 bool fib_lsp_update(struct fib *fib, struct fib_lsp *lsp);
 
-/* For a repair. Returns how many it rewrote. */
+/* Has the next repair look at the label leaves of a pathlist. */
+void lsps_suspect(struct fib *fib, const struct pic_pathlist *pathlist);
+/* Returns how many it rewrote. */
 size_t lsps_repair(struct fib *fib);
 
 #endif

@@ -3,13 +3,9 @@
  * The pass over all groups that follows any change: it arms standbys, brings
  * paths back into use, and removes what no route needs.
  */
-#include "audit.h"
 #include "drop_device.h"
 #include "group.h"
 #include "link.h"
-
-/* How long a slice may keep a repair waiting, one kernel write aside. */
-#define SLICE_USEC 1000
 
 bool fib_maintenance_due(struct pic_plane *plane)
 {
@@ -27,8 +23,6 @@ void fib_cover_changed(struct fib *fib)
 
 static void begin_pass(struct fib *fib)
 {
-	if (fib->audit_due)
-		audit_nexthops(fib);
 	fib->maintenance_due = false;
 	fib->maintained_backwalks = fib->chain->backwalks;
 	fib->cursor = TAILQ_FIRST(&fib->groups);
@@ -45,11 +39,11 @@ static void end_pass(struct fib *fib)
 bool fib_maintain(struct pic_plane *plane)
 {
 	struct fib *fib = fib_of(plane);
-	uint64_t deadline = clock_usec() + SLICE_USEC;
+	uint64_t deadline = clock_usec() + PIC_SLICE_USEC;
 
+	pic_planes_repair(fib->chain);
 	if (!fib->cursor)
 		begin_pass(fib);
-	pic_planes_repair(fib->chain);
 
 	while (fib->cursor) {
 		struct fib_group *group = fib->cursor;

@@ -6,9 +6,10 @@
  */
 #include <stdlib.h>
 
+#include "audit.h"
 #include "group.h"
-#include "pic_memory.h"
 #include "lsp.h"
+#include "pic_memory.h"
 
 /* Whether it would send traffic where its layout does not. */
 static bool misroutes(const struct fib_group *group)
@@ -102,21 +103,24 @@ static size_t repair_suspects(struct fib *fib)
 
 void fib_pathlist_reached(struct pic_plane *plane, struct pic_pathlist *pathlist)
 {
-	for (struct fib_group *group = pathlist->data[PIC_FLAT]; group && pathlist->is_changed;
-	     group = group->sibling)
+	if (!pathlist->is_changed)
+		return;
+	for (struct fib_group *group = pathlist->data[PIC_FLAT]; group; group = group->sibling)
 		group_suspect(fib_of(plane), group);
+	lsps_suspect(fib_of(plane), pathlist);
 }
 
 struct pic_repair fib_repair(struct pic_plane *plane)
 {
 	struct fib *fib = fib_of(plane);
 	struct fib_stats *stats = &fib->stats;
-	uint64_t writes = stats->nexthop_writes + stats->route_writes, start;
+	uint64_t writes = stats->nexthop_writes + stats->route_writes, start = clock_usec();
 	struct pic_repair repair = {0};
 
+	if (fib->audit_due)
+		audit_nexthops(fib);
 	if (SLIST_EMPTY(&fib->suspects) && TAILQ_EMPTY(&fib->chain->changed))
 		return repair;
-	start = clock_usec();
 	repair.routes = repair_suspects(fib);
 	repair.routes += lsps_repair(fib);
 	repair.writes = stats->nexthop_writes + stats->route_writes - writes;

@@ -43,7 +43,8 @@ struct fib {
 	/* How many groups differ by their labels alone; see group.c. */
 	struct pic_hash label_sets;
 
-	LIST_HEAD(, fib_lsp) lsps;
+	struct pic_hash lsp_sets;
+	LIST_HEAD(, lsp_set) suspect_lsps;
 	bool leaves_lsps_alone;
 
 	struct pic_hash attrs_index;

@@ -30,14 +30,9 @@ static void read_news(void *arg)
 	domain_settle(served);
 }
 
-static void log_for_ebpf(int priority, const char *message)
-{
-	zlog(priority, "PIC: %s", message);
-}
-
 static void start(void *error)
 {
-	ebpf = ebpf_new(served->chain, served->main_table, program, log_for_ebpf);
+	ebpf = ebpf_new(served->chain, served->main_table, program, settings_log);
 	*(int *)error = ebpf ? 0 : errno;
 	if (!ebpf)
 		return;

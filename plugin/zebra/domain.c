@@ -8,6 +8,7 @@
 
 #include "history.h"
 #include "label_leaf.h"
+#include "linux/sysctl.h"
 #include "vrfs.h"
 #include "pic_memory.h"
 #include "route.h"
@@ -75,12 +76,6 @@ static void read_kernel_news(void *arg)
 	domain_settle(domain);
 }
 
-static void log_for_fib(int priority, const char *message)
-{
-	if (priority != LOG_DEBUG || settings.debug)
-		zlog(priority, "PIC: %s", message);
-}
-
 static void link_changed(void *arg, uint32_t ifindex, const char *name, bool up)
 {
 	struct domain *domain = arg;
@@ -134,7 +129,7 @@ static int in_namespace(struct domain *domain, int socket,
 
 static void read_compat_mode(struct domain *domain, int socket)
 {
-	domain->compat_mode = fib_compat_mode();
+	domain->compat_mode = sysctl_read("/proc/sys/net/ipv4/nexthop_compat_mode", 1) != 0;
 }
 
 void domain_read_compat_mode(struct domain *domain)
@@ -146,7 +141,7 @@ static void open_fib(struct domain *domain, int socket)
 {
 	/* zebra's listener ignores what comes from this socket, and only that. */
 	struct fib_config config = {.write_fd = socket,
-				    .log = log_for_fib,
+				    .log = settings_log,
 				    .arg = domain,
 				    .link_changed = link_changed,
 				    .address_added = address_added};

@@ -5,7 +5,7 @@
 
 #include "lib/privs.h"
 
-#define SLICE_USEC 1000
+#include "pic_plane.h"
 
 static bool is_running;
 
@@ -108,5 +108,5 @@ struct slice slice_begin(void)
 
 bool slice_is_over(const struct slice *slice)
 {
-	return monotime_since(&slice->start, NULL) > SLICE_USEC;
+	return monotime_since(&slice->start, NULL) > PIC_SLICE_USEC;
 }

@@ -8,6 +8,12 @@
 
 struct settings settings = {.max_depth = PIC_MAX_DEPTH, .ebpf_megabytes = DEFAULT_EBPF_MEGABYTES};
 
+void settings_log(int priority, const char *message)
+{
+	if (priority != LOG_DEBUG || settings.debug)
+		zlog(priority, "PIC: %s", message);
+}
+
 static void change(void *wanted)
 {
 	bool allowed = settings_allow_routes();

@@ -31,6 +31,9 @@ extern struct settings settings;
 			zlog_debug("PIC: " format, ##__VA_ARGS__); \
 	} while (0)
 
+/* The back ends' way into zebra's log, which heeds "debug zebra pic". */
+void settings_log(int priority, const char *message);
+
 static inline bool settings_allow_routes(void)
 {
 	return !settings.disabled && !settings.objects_forbidden;

@@ -59,12 +59,11 @@ def test_repairs_in_constant_writes_without_the_kernel(net):
     writes = []
     for size in (100, 10_000):
         net.load(size)
-        with kernel_drops(net), net.r1.paused("bgpd"):
+        with kernel_drops(net), net.r1.paused("bgpd"), net["u2"].paused("bird"):
+            # Nothing but the repair has the kernel resolve them again.
+            net.r1.ip("neigh flush dev to-u2")
             net.cut("r1", "u1")
-            # The kernel would resolve the backups' neighbours for the first packet.
-            for address in net.neighbors("u2"):
-                net.r1.run("ping", "-c1", address)
-            until(lambda: net.burst(table.IPV4.sample(size, 16)).via == {"u2"}, "the backup")
+            net.wait_delivery("u2")
             writes.append(sum(repair["kernelWrites"] for repair in net.r1.take_repairs(size, "ebpf")))
         net.wait_rib("u2")
         net.mend("r1", "u1")
