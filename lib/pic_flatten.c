@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "pic_flatten.h"
 
-/* The order of use. */
-enum rank { PRIMARY, PRIMARY_DEGRADED, BACKUP, BACKUP_DEGRADED, UNUSABLE };
+/* The order of use: primaries, then each rank of backups, and within each the degraded last. */
+enum rank { PRIMARY, UNUSABLE = 2 * (1 + PIC_BACKUP_RANKS) };
 
 /*
  * One question put to the chain. The recursion below is bounded by
@@ -29,15 +29,15 @@ static bool can_serve(const struct pic_nexthop *dependant, unsigned int index)
 static enum rank path_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
 			   const struct pic_nexthop *dependant, unsigned int index)
 {
-	bool backup = pathlist->specs[index].backup;
+	enum rank first = 2 * pathlist->specs[index].backup;
 
 	if (!can_serve(dependant, index))
 		return UNUSABLE;
 	switch (nexthop_state(pass, pathlist->paths[index].nexthop)) {
 	case PIC_UP:
-		return backup ? BACKUP : PRIMARY;
+		return first;
 	case PIC_DEGRADED:
-		return backup ? BACKUP_DEGRADED : PRIMARY_DEGRADED;
+		return first + 1;
 	default:
 		return UNUSABLE;
 	}

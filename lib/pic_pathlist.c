@@ -13,7 +13,7 @@ static bool is_valid(const struct pic_path_spec *spec)
 {
 	uint8_t family = spec->nexthop.addr.family;
 
-	if (!spec->weight || spec->nexthop.kind > PIC_OPAQUE)
+	if (!spec->weight || spec->nexthop.kind > PIC_OPAQUE || spec->backup > PIC_BACKUP_RANKS)
 		return false;
 	return family == PIC_IPV4 || family == PIC_IPV6 ||
 	       (family == PIC_NO_FAMILY && spec->nexthop.kind != PIC_RECURSIVE);

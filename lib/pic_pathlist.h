@@ -10,12 +10,16 @@
 #include "pic_nexthop.h"
 #include "pic_plane.h"
 
+/* A second rank serves if the first fails too, before the protocol has caught up. */
+#define PIC_BACKUP_RANKS 2
+
 /* What tells one pathlist from another: never what its paths resolve to. */
 struct pic_path_spec {
 	struct pic_nexthop_key nexthop;
 	/* At least 1. */
 	uint16_t weight;
-	bool backup;
+	/* 0 for a primary. Else the backup's rank, in the order of use. */
+	uint8_t backup;
 	uint8_t zero;
 };
 

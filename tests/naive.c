@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "naive.h"
 
-enum { UNUSABLE = 4 };
+enum { UNUSABLE = 100 };
 
 static const struct naive_route *longest_match(const struct naive *naive, uint32_t table,
 					       const struct pic_addr *addr)

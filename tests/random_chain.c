@@ -41,9 +41,10 @@ static void choose_prefix(unsigned int index)
 
 static struct pic_path_spec random_path(void)
 {
-	struct pic_path_spec path = {.nexthop = {.table = random_table(), .addr = random_address()},
-				     .weight = 1 + random_below(3),
-				     .backup = !random_below(4)};
+	struct pic_path_spec path = {
+		.nexthop = {.table = random_table(), .addr = random_address()},
+		.weight = 1 + random_below(3),
+		.backup = random_below(4) ? 0 : 1 + random_below(PIC_BACKUP_RANKS)};
 	unsigned int choice = random_below(20);
 
 	if (choice == 0)

@@ -74,7 +74,7 @@ struct pic_path_spec discard(void)
 
 struct pic_path_spec backup(struct pic_path_spec path)
 {
-	path.backup = true;
+	path.backup++;
 	return path;
 }
 

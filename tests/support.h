@@ -43,6 +43,7 @@ struct pic_addr address(const char *text);
 struct pic_path_spec attached(const char *gateway, uint32_t ifindex);
 struct pic_path_spec recursive(const char *nexthop);
 struct pic_path_spec discard(void);
+/* One rank further down. */
 struct pic_path_spec backup(struct pic_path_spec path);
 struct pic_path_spec weighted(struct pic_path_spec path, uint16_t weight);
 

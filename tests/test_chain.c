@@ -86,6 +86,16 @@ static void survivors_then_the_igp_backup_then_the_bgp_backup(void **state)
 	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "10.0.1.1 if 1");
 }
 
+static void second_backups_wait_for_the_first(void **state)
+{
+	add("20.0.0.0/8", PATHS(A, backup(backup(C)), backup(B)));
+	set_link(1, false);
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "10.0.2.1 if 2");
+	set_link(2, false);
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "10.0.3.1 if 3");
+	assert_null(pic_pathlist_get(chain, PATHS(A, backup(backup(backup(B))))));
+}
+
 static void a_leg_on_a_blackhole_leaves_all_to_the_other(void **state)
 {
 	struct pic_leaf *leaf =
@@ -226,6 +236,7 @@ int main(int argc, char **argv)
 		CHAIN_TEST(loops_are_unusable_until_broken),
 		CHAIN_TEST(resolution_stops_at_the_stated_depth),
 		CHAIN_TEST(survivors_then_the_igp_backup_then_the_bgp_backup),
+		CHAIN_TEST(second_backups_wait_for_the_first),
 		CHAIN_TEST(a_leg_on_a_blackhole_leaves_all_to_the_other),
 		CHAIN_TEST(a_fault_reaches_next_hops_made_later),
 		CHAIN_TEST(a_label_leaf_pops),

@@ -54,10 +54,11 @@ static bool is_suitable(const struct bgp_path_info *path, afi_t afi)
 	return nexthop.ifindex || !pic_addr_is_link_local(&nexthop.addr);
 }
 
-static bool fails_with_a_primary(const struct choice *choice, const struct bgp_path_info *path)
+static bool fails_with(const struct bgp_path_info *path, struct bgp_path_info *const *others,
+		       unsigned int count)
 {
-	for (unsigned int i = 0; i < choice->primary_count; i++)
-		if (paths_share_fate(path, choice->primaries[i]))
+	for (unsigned int i = 0; i < count; i++)
+		if (paths_share_fate(path, others[i]))
 			return true;
 	return false;
 }
@@ -107,7 +108,7 @@ static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 			continue;
 		if (!path_is_selectable(path))
 			lack = LACK_VALID_PATH;
-		else if (fails_with_a_primary(choice, path))
+		else if (fails_with(path, choice->primaries, choice->primary_count))
 			lack = LACK_DIVERSE_PATH;
 		else if (!is_permitted(route_map, dest, path))
 			lack = LACK_ROUTE_MAP;
@@ -121,7 +122,6 @@ static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 /* With "bgp deterministic-med", only the best path from each AS takes part. */
 static bool is_beaten_in_its_as(const struct candidates *candidates, struct bgp_path_info *path)
 {
-
 	if (!CHECK_FLAG(candidates->bgp->flags, BGP_FLAG_DETERMINISTIC_MED))
 		return false;
 	for (unsigned int i = 0; i < candidates->count; i++) {
@@ -167,25 +167,52 @@ static int compare_nexthops(const void *a, const void *b)
 }
 
 /* Of more multipaths than it may use, bgpd takes those with the lowest next hops. */
-static void add_multipaths(struct candidates *candidates, struct choice *choice)
+static void add_multipaths(const struct candidates *candidates, struct choice *choice)
 {
 	const struct bgp_maxpaths_cfg *limits =
 		&candidates->bgp->maxpaths[candidates->afi][SAFI_UNICAST];
-	struct bgp_path_info *best = choice->backups[0];
+	struct bgp_path_info *best = choice->backups[choice->backup_count - 1];
 	unsigned int limit =
 		best->peer->sort == BGP_PEER_IBGP ? limits->maxpaths_ibgp : limits->maxpaths_ebgp;
+	struct bgp_path_info *equals[MAX_CANDIDATES];
+	unsigned int count = 0;
 
-	limit = MIN(limit, CHANNEL_MAX_BACKUPS);
-	qsort(candidates->paths, candidates->count, sizeof(struct bgp_path_info *),
-	      compare_nexthops);
+	limit = MIN(choice->first_count + limit, CHANNEL_MAX_BACKUPS);
 	for (unsigned int i = 0; i < candidates->count && choice->backup_count < limit; i++) {
 		struct bgp_path_info *path = candidates->paths[i];
 
-		if (repeats_a_backup(choice, path) || !is_suitable(path, candidates->afi))
-			continue;
-		if (compat_compare(candidates->table, path, best).is_multipath)
-			choice->backups[choice->backup_count++] = path;
+		if (path != best && compat_compare(candidates->table, path, best).is_multipath &&
+		    is_suitable(path, candidates->afi))
+			equals[count++] = path;
 	}
+	qsort(equals, count, sizeof(struct bgp_path_info *), compare_nexthops);
+	for (unsigned int i = 0; i < count && choice->backup_count < limit; i++)
+		if (!repeats_a_backup(choice, equals[i]))
+			choice->backups[choice->backup_count++] = equals[i];
+}
+
+/* Adds what bgpd would select of the candidates. False if that cannot be a backup. */
+static bool add_rank(const struct candidates *candidates, const struct bgp_path_info *advertised,
+		     struct choice *choice)
+{
+	struct bgp_path_info *best = best_of(candidates, advertised);
+
+	if (!is_suitable(best, candidates->afi))
+		return false;
+	choice->backups[choice->backup_count++] = best;
+	add_multipaths(candidates, choice);
+	return true;
+}
+
+/* Keeps the candidates that outlive the backups. */
+static void gather_again(const struct choice *choice, struct candidates *candidates)
+{
+	unsigned int count = candidates->count;
+
+	candidates->count = 0;
+	for (unsigned int i = 0; i < count; i++)
+		if (!fails_with(candidates->paths[i], choice->backups, choice->backup_count))
+			candidates->paths[candidates->count++] = candidates->paths[i];
 }
 
 static void find_primaries(struct bgp_dest *dest, struct choice *choice)
@@ -200,7 +227,6 @@ static void find_primaries(struct bgp_dest *dest, struct choice *choice)
 static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 {
 	struct candidates candidates;
-	struct bgp_path_info *best;
 	enum lack lack;
 
 	candidates.table = bgp_dest_table(dest);
@@ -221,17 +247,18 @@ static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 	lack = gather(dest, choice, &candidates);
 	if (!candidates.count)
 		return lack;
-	best = best_of(&candidates, alternate_best_external(dest));
-	if (!is_suitable(best, candidates.afi))
+	if (!add_rank(&candidates, alternate_best_external(dest), choice))
 		return LACK_SUITABLE_PATH;
-	choice->backups[choice->backup_count++] = best;
-	add_multipaths(&candidates, choice);
+	choice->first_count = choice->backup_count;
+	gather_again(choice, &candidates);
+	if (candidates.count && choice->backup_count < CHANNEL_MAX_BACKUPS)
+		add_rank(&candidates, NULL, choice);
 	return LACK_NOTHING;
 }
 
 void choose_backups(struct bgp_dest *dest, struct choice *choice)
 {
-	choice->primary_count = choice->backup_count = 0;
+	choice->primary_count = choice->first_count = choice->backup_count = 0;
 	find_primaries(dest, choice);
 	choice->lack = choose(dest, choice);
 }

@@ -32,6 +32,8 @@ struct choice {
 	enum lack lack;
 	unsigned int primary_count;
 	struct bgp_path_info *primaries[MULTIPATH_NUM];
+	/* Of the backups, those from "first_count" on serve once the others are gone too. */
+	unsigned int first_count;
 	unsigned int backup_count;
 	struct bgp_path_info *backups[CHANNEL_MAX_BACKUPS];
 };

@@ -48,7 +48,9 @@ static void report_backup(struct bgp *bgp, const struct pic_prefix *wanted, bool
 	choose_backups(dest, &choice);
 	json_object_string_addf(report, "prefix", "%pFX", bgp_dest_get_prefix(dest));
 	list_paths(report, "primaries", choice.primaries, choice.primary_count);
-	list_paths(report, "backups", choice.backups, choice.backup_count);
+	list_paths(report, "backups", choice.backups, choice.first_count);
+	list_paths(report, "secondBackups", choice.backups + choice.first_count,
+		   choice.backup_count - choice.first_count);
 	if (choice.lack != LACK_NOTHING)
 		json_object_string_add(report, "reason", lack_str(choice.lack));
 	bgp_dest_unlock_node(dest);
@@ -59,7 +61,7 @@ static void print_paths(struct vty *vty, json_object *report, const char *key, c
 	json_object *path;
 
 	FOR_EACH_ITEM (path, report, key)
-		vty_out(vty, "  %-7s %s%s%s, from %s\n", role, get_text(path, "nexthop"),
+		vty_out(vty, "  %s %s%s%s, from %s\n", role, get_text(path, "nexthop"),
 			get(path, "interface") ? " on " : "", get_text(path, "interface"),
 			get_text(path, "peer"));
 }
@@ -75,6 +77,7 @@ static void print_backups(struct vty *vty, json_object *report)
 			get(vrf, "prefix") ? get_text(vrf, "prefix") : "% Network not in table");
 		print_paths(vty, vrf, "primaries", "primary");
 		print_paths(vty, vrf, "backups", "backup");
+		print_paths(vty, vrf, "secondBackups", "second-backup");
 		if (get(vrf, "reason"))
 			vty_out(vty, "  no backup: %s\n", get_text(vrf, "reason"));
 		if (!get_flag(vrf, "zebraConnected"))

@@ -24,8 +24,10 @@ static void offer(struct bgp_dest *dest)
 	choose_backups(dest, &choice);
 	for (unsigned int i = 0; i < choice.primary_count; i++)
 		primaries[i] = path_describe(choice.primaries[i]).nexthop.addr;
-	for (unsigned int i = 0; i < choice.backup_count; i++)
-		record.paths[record.count++] = path_describe(choice.backups[i]);
+	for (; record.count < choice.backup_count; record.count++) {
+		record.paths[record.count] = path_describe(choice.backups[record.count]);
+		record.paths[record.count].is_second = record.count >= choice.first_count;
+	}
 	record.prefix = prefix_from_frr(bgp_dest_get_prefix(dest));
 	if (choice.lack == LACK_DISABLED || choice.lack == LACK_NOT_INSTALLED)
 		record.primaries = CHANNEL_ANY_PRIMARIES;

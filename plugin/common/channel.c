@@ -7,7 +7,7 @@
 
 #define FIXED_SIZE offsetof(struct channel_record, paths)
 
-_Static_assert(FIXED_SIZE == 28 && sizeof(struct channel_path) == 48, "the format is fixed");
+_Static_assert(FIXED_SIZE == 28 && sizeof(struct channel_path) == 52, "the format is fixed");
 
 static const uint32_t magic = CHANNEL_MAGIC;
 
@@ -23,7 +23,9 @@ uint32_t channel_tag(const struct pic_addr *primaries, unsigned int count)
 		if (first == i)
 			tag += pic_hash_bytes(&primaries[i], sizeof(primaries[i]));
 	}
-	return tag == CHANNEL_ANY_PRIMARIES ? tag + 1 : tag;
+	if (!count)
+		return CHANNEL_NO_PRIMARIES;
+	return tag > CHANNEL_NO_PRIMARIES ? tag : CHANNEL_NO_PRIMARIES + 1;
 }
 
 bool channel_put(struct channel_datagram *datagram, const struct channel_record *record)

@@ -21,6 +21,8 @@
 
 /* Matches any primaries: the prefix is to have no backup from now on. */
 #define CHANNEL_ANY_PRIMARIES 0
+/* The tag of no primaries: bgpd has no path for the prefix. */
+#define CHANNEL_NO_PRIMARIES 1
 
 enum channel_type {
 	/* The backups of a prefix, perhaps none, while it has these primaries. */
@@ -72,6 +74,8 @@ struct channel_path {
 	uint32_t label;
 	/* Unless it is zero, an SRv6 SID takes the label's place. */
 	uint8_t sid[16];
+	/* It is a backup of the second rank. */
+	uint32_t is_second;
 };
 
 /* On the wire it ends after "count" paths. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "backup.h"
 
+#include "linger.h"
 #include "pic_lookahead.h"
 #include "pic_memory.h"
 #include "rewrite.h"
@@ -74,7 +75,7 @@ static void add_offered_path(struct place place, const struct channel_path *offe
 				    .nexthop.kind = nexthop->ifindex ? PIC_ATTACHED : PIC_RECURSIVE,
 				    .nexthop.source = RTPROT_BGP,
 				    .weight = 1,
-				    .backup = true,
+				    .backup = offered->is_second ? 2 : 1,
 			    }};
 
 	/* The kernel has no IPv4 gateways for IPv6 routes. */
@@ -104,10 +105,14 @@ void backups_add(struct place place, uint32_t primaries, struct paths *paths)
 {
 	const struct route *route = route_of(place.leaf);
 
-	if (route->offer && route->offer->primaries == primaries)
+	if (route->offer && route->offer->primaries == primaries) {
 		add_offered(place, route->offer, paths);
-	/* bgpd is ahead of this update. Its traffic may be on the backups by now. */
-	else if (has_bgp_route(route) && route->primaries == primaries)
+		return;
+	}
+	/* bgpd is ahead of this update, whose primaries may have failed by now. */
+	if (has_bgp_route(route) &&
+	    (route->primaries == primaries ||
+	     (route->offer && pic_pathlist_is_on_backup(place.leaf->pathlist))))
 		paths_add_from(paths, place.leaf, true);
 }
 
@@ -145,10 +150,13 @@ static void take_offer(const struct mirrored_vrf *vrf, const struct channel_reco
 	if (!place.leaf)
 		place.leaf = pic_leaf_get(domain->chain, place.table, &record->prefix);
 	route = route_of(place.leaf);
-	offer = record->count ? offer_get(record) : NULL;
+	offer = record->count || record->primaries > CHANNEL_NO_PRIMARIES ? offer_get(record)
+									  : NULL;
 	backups_release(route);
 	route->offer = offer;
 	route->offer_generation = generation;
+	if (linger_review(place))
+		return;
 
 	if (has_bgp_route(route) &&
 	    (record->primaries == route->primaries || record->primaries == CHANNEL_ANY_PRIMARIES))

@@ -150,7 +150,7 @@ static void add_igp_backups(const struct domain *domain, const struct zebra_dpla
 		    judge_nexthop(domain, backup, family) != REASON_TAKEN)
 			continue;
 		path = path_of(domain, backup, dplane_ctx_get_type(ctx));
-		path.spec.backup = true;
+		path.spec.backup = 1;
 		path.spec.weight = 1;
 		/* ospfd's TI-LFA stacks lead to the Q node, and lack the prefix's own SID. */
 		if (path.outlabel.action == PIC_PUSH &&
@@ -312,7 +312,7 @@ static void add_vrf_lookup(const struct domain *domain, struct paths *paths)
 	/* The id of a VRF is the index of its device. */
 	path.spec.nexthop.ifindex = vrf->id;
 	path.spec.nexthop.addr = (struct pic_addr){0};
-	path.spec.backup = true;
+	path.spec.backup = 1;
 	paths_add(paths, &path);
 }
 

@@ -4,6 +4,8 @@
 #include "common/address.h"
 #include "pic_memory.h"
 #include "resend.h"
+#include "rewrite.h"
+#include "sweep.h"
 #include "vrfs.h"
 
 /* The withdrawal of a route that is not installed makes no context, so we have to look. */
@@ -22,6 +24,11 @@ struct lingering {
 static LIST_HEAD(, lingering) watched;
 static struct event *timer;
 
+/* The owner thread's. BGP routes may be a million, so they share one clock. */
+static struct timeval last_bgp_delete;
+static void expire_bgp(void *arg);
+static struct task bgp_timer = {.function = expire_bgp};
+
 static struct place place_of(const struct lingering *lingering)
 {
 	const struct mirrored_vrf *vrf = vrfs_find_served(lingering->vrf);
@@ -39,12 +46,58 @@ static void mark(void *lingering)
 		route_of(place.leaf)->may_linger = true;
 }
 
+static long bgp_msec_left(void)
+{
+	return LINGER_MSEC - monotime_since(&last_bgp_delete, NULL) / 1000;
+}
+
+static void expire_bgp(void *arg)
+{
+	struct domain *domain;
+
+	if (bgp_msec_left() > 0) {
+		task_after(&bgp_timer, bgp_msec_left());
+		return;
+	}
+	FOR_EACH_DOMAIN (domain) {
+		sweep_all(domain);
+		domain_settle(domain);
+	}
+}
+
 bool linger_keeps(struct place place)
+{
+	struct route *route = route_of(place.leaf);
+
+	if (route->reason != REASON_TAKEN || !pic_pathlist_is_on_backup(place.leaf->pathlist))
+		return false;
+	if (route->type == ZEBRA_ROUTE_BGP && route->offer && !zebra_router_in_shutdown()) {
+		route->may_linger = true;
+		monotime(&last_bgp_delete);
+		task_after(&bgp_timer, LINGER_MSEC);
+	}
+	return route->may_linger;
+}
+
+void linger_end(struct place place)
+{
+	struct route *route = route_of(place.leaf);
+
+	rewrite_flush();
+	if (route->may_linger)
+		fib_route_delete(place.domain->fib, place.table, place.leaf, &route->fib);
+	route_remove(place);
+}
+
+bool linger_review(struct place place)
 {
 	const struct route *route = route_of(place.leaf);
 
-	return route->may_linger && route->reason == REASON_TAKEN &&
-	       pic_pathlist_is_on_backup(place.leaf->pathlist);
+	if (!route->may_linger || route->type != ZEBRA_ROUTE_BGP ||
+	    (route->offer && bgp_msec_left() > 0))
+		return false;
+	linger_end(place);
+	return true;
 }
 
 /* One that is no longer marked has had a newer word from zebra. */
@@ -54,8 +107,7 @@ static void end(void *lingering)
 
 	if (!place.leaf || !route_of(place.leaf)->may_linger)
 		return;
-	fib_route_delete(place.domain->fib, place.table, place.leaf, &route_of(place.leaf)->fib);
-	route_remove(place);
+	linger_end(place);
 	domain_settle(place.domain);
 }
 
@@ -137,4 +189,5 @@ void linger_free(void)
 	LIST_FOREACH_SAFE (lingering, &watched, entry, next)
 		pic_free(lingering);
 	LIST_INIT(&watched);
+	task_cancel(&bgp_timer);
 }

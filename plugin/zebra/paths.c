@@ -28,7 +28,7 @@ void paths_add(struct paths *paths, const struct path *path)
 void paths_add_from(struct paths *paths, const struct pic_leaf *leaf, bool backup)
 {
 	for (unsigned int i = 0; i < leaf->pathlist->count; i++)
-		if (leaf->pathlist->specs[i].backup == backup)
+		if ((leaf->pathlist->specs[i].backup > 0) == backup)
 			paths_add(paths, &(struct path){leaf->pathlist->specs[i],
 							*pic_outlabel_at(leaf->outlabels, i)});
 }

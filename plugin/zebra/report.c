@@ -146,6 +146,8 @@ static json_object *describe_pathlist(const struct inquiry *inquiry,
 				      const struct pic_pathlist *pathlist,
 				      const struct pic_outlabel_list *outlabels)
 {
+	static const char *const roles[1 + PIC_BACKUP_RANKS] = {"primary", "backup",
+								"second-backup"};
 	json_object *object = put_item(inquiry->report, "pathlists");
 
 	put_counter(object, "id", pathlist->id);
@@ -154,8 +156,7 @@ static json_object *describe_pathlist(const struct inquiry *inquiry,
 		json_object *path = put_item(object, "paths");
 
 		put_counter(path, "index", i);
-		json_object_string_add(path, "role",
-				       pathlist->specs[i].backup ? "backup" : "primary");
+		json_object_string_add(path, "role", roles[pathlist->specs[i].backup]);
 		put_counter(path, "weight", pathlist->specs[i].weight);
 		json_object_boolean_add(path, "inUse", is_in_use(pathlist, i));
 		describe_nexthop(path, inquiry->domain, pathlist->paths[i].nexthop);

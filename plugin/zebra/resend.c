@@ -2,6 +2,7 @@
 #include "resend.h"
 
 #include "common/address.h"
+#include "linger.h"
 
 /* zebra's queue holds work for 10 ms, so this is at most 200,000 routes a second. */
 #define BATCH 2048
@@ -95,7 +96,7 @@ static void remove_gone(void *arg)
 		place.table = pic_table_get(place.domain->chain, question->table);
 		place.leaf = pic_leaf_find(place.table, &question->prefix);
 		if (place.leaf && route_of(place.leaf)->is_asked)
-			route_remove(place);
+			linger_end(place);
 	}
 	FOR_EACH_DOMAIN (domain)
 		domain_settle(domain);

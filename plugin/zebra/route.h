@@ -13,7 +13,7 @@
 
 struct route {
 	struct fib_route fib;
-	/* What bgpd last offered for the prefix; see backup.h. */
+	/* What bgpd last offered, perhaps no backup; NULL if it has no path. See backup.h. */
 	struct offer *offer;
 	uint32_t primaries;
 	uint8_t reason;

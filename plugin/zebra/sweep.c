@@ -2,6 +2,7 @@
 #include "sweep.h"
 
 #include "backup.h"
+#include "linger.h"
 #include "pic_memory.h"
 #include "resend.h"
 #include "rewrite.h"
@@ -173,6 +174,8 @@ static void visit(struct place place)
 	struct route *route = route_of(place.leaf);
 
 	backups_expire(place);
+	if (linger_review(place))
+		return;
 	if (must_ask(place)) {
 		route->is_wanted = false;
 		route->is_asked = true;

@@ -117,15 +117,70 @@ class TestInterference(UpstreamTests):
         net.mend("r1", "u1")
 
 
-def test_second_failure_while_the_first_is_being_digested():
-    with Upstreams(3) as net:
+class TestSecondFailure:
+    """It comes before bgpd and zebra have digested the first."""
+
+    @pytest.fixture(scope="class")
+    def net(self):
+        with Upstreams(3) as network:
+            yield network
+
+    def test_kernel_alone_moves_traffic_to_the_second_backup(self, net):
+        net.load(100)
+        assert [path["peer"] for path in net.r1.pic(f"backup {PREFIX}")["secondBackups"]] == [net.address("u3", "r1")]
+        with net.r1.paused("bgpd"):
+            net.cut("r1", "u1")
+            net.wait_standby("u3")
+            with net.r1.paused("zebra"):
+                net.cut("r1", "u2")
+                net.wait_delivery("u3")
+        with net.lossless():
+            net.wait_rest("u3", "", exits=1)
+        net.mend("r1", "u1")
+        net.mend("r1", "u2")
+
+    def test_traffic_moves_twice_at_most(self, net):
         net.load(10_000)
         with net.traffic() as traffic:
             net.cut("r1", "u1")
-            until(lambda: net.r1.members(PREFIX, active=False) == {"to-u3"}, "bgpd to begin")
+            until(lambda: net.r1.members(PREFIX, active=False) == {"to-u3"}, "the next standby")
             net.cut("r1", "u2")
             net.wait_rest("u3", "", exits=1)
         assert traffic.report.moves <= 2
+        net.mend("r1", "u1")
+        net.mend("r1", "u2")
+
+    @pytest.mark.parametrize("ending", ["replaced", "withdrawn", "bgpd-killed"])
+    def test_updates_that_it_overtakes_remove_no_route(self, net, ending):
+        """They name u2, so zebra finds them unusable and uninstalls the routes."""
+
+        def rib_has_u2():
+            (route,) = net.r1.show(f"ip route {PREFIX}", "zebra")[PREFIX]
+            return route["nexthops"][0]["ip"] == net.address("u2", "r1")
+
+        net.load(100)
+        with net.r1.paused("zebra"):
+            net.birds["u1"].control('disable "four"')
+            until(lambda: net.bgp_paths() == 3 * net.total - net.size, "bgpd to drop u1")
+            until(lambda: net.r1.show(f"bgp ipv4 {PREFIX}", "bgpd")["paths"][2:] == [], "bgpd to select u2")
+            net.cut("r1", "u2")
+            with net.r1.paused("bgpd"):
+                net.r1.resume("zebra")
+                until(rib_has_u2, "the updates")
+                net.wait_delivery("u3", addresses=table.IPV4.sample(net.size, 16))
+                if ending == "withdrawn":
+                    net.withdraw("u3")
+                elif ending == "bgpd-killed":
+                    net.r1.processes["bgpd"].kill()
+        if ending == "replaced":
+            with net.lossless():
+                net.r1.wait_quiet()
+        else:
+            until(lambda: PREFIX not in kernel.routes(net.r1), "the route to go", 30)
+        net.birds["u1"].control("enable all")
+        net.mend("r1", "u2")
+        if ending == "bgpd-killed":
+            net.r1.stop("bgpd")
 
 
 def test_link_bandwidth_shares_are_as_on_stock():
