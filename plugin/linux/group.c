@@ -230,21 +230,20 @@ static struct fib_group *group_new(struct fib *fib, const struct group_key *key)
 	return group;
 }
 
+struct fib_group *group_find(const struct fib *fib, const struct group_key *key)
+{
+	struct pic_hash_node *node = pic_hash_find(&fib->group_index, key, KEY_SIZE);
+
+	return node ? PIC_CONTAINER(node, struct fib_group, node) : NULL;
+}
+
 enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
 			  struct fib_group **found)
 {
-	struct group_key key = {.own = routing_of(leaf),
-				.table = table,
-				.anchor.addr.family = leaf->node.prefix.addr.family};
-	struct pic_hash_node *node;
-	struct fib_group *group;
+	struct group_key key = cover_key(fib, table, leaf);
+	struct fib_group *group = group_find(fib, &key);
 
-	/* A miss in another table goes on to the next rule, which we cannot imitate. */
-	if (table->is_final && pic_pathlist_has(leaf->pathlist, PIC_RECURSIVE))
-		cover_find(table, leaf, &key);
-	node = pic_hash_find(&fib->group_index, &key, KEY_SIZE);
-	if (node) {
-		group = PIC_CONTAINER(node, struct fib_group, node);
+	if (group) {
 		/* Repairs pass over a group without routes. */
 		if (!group->routes && group->object.id)
 			group_update(fib, group);

@@ -20,10 +20,9 @@ static inline struct routing routing_of(const struct pic_leaf *leaf)
 }
 
 /*
- * Routes with a recursive path must outlive the loss of their last link, since
- * the IGP is about to find another. Until then their traffic has to go where
- * the covering route would take it, so routes under different covers are in
- * different groups. Other groups have no cover, and of the anchor only its family.
+ * Some routes must outlive the loss of their last link: see cover.h. Their traffic then
+ * has to go where the covering route would take it, so routes under different covers
+ * are in different groups. Other groups have no cover, and of the anchor only its family.
  */
 struct group_key {
 	struct routing own;
@@ -72,6 +71,7 @@ struct fib_group {
 	bool retired;
 };
 
+struct fib_group *group_find(const struct fib *fib, const struct group_key *key);
 /* Finds or creates the group for a leaf. */
 enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
 			  struct fib_group **found);

@@ -162,28 +162,42 @@ static void set_role(struct member_key *key, enum member_role role)
 		key->owner = 0;
 }
 
+/* Makes standbys of another layout's primaries, until there are so many in all. */
+static void add_as(struct layout *layout, const struct layout *next, enum member_role role,
+		   unsigned int limit)
+{
+	for (unsigned int i = 0; i < next->count && layout->standby_count < limit; i++) {
+		if (layout_uses(layout, &next->primaries[i].hop))
+			continue;
+		layout->standbys[layout->standby_count] = next->primaries[i];
+		set_role(&layout->standbys[layout->standby_count++], role);
+	}
+}
+
 static void add_standbys(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
 	const struct routing *own = &group->key.own;
 	const struct pic_view links_failed = {is_on_their_links, layout};
 	const struct pic_view nexthops_failed = {is_in_use, own->pathlist};
 	uint8_t family = group->key.anchor.addr.family;
-	enum member_role role = MEMBER_STANDBY;
-	struct layout next;
+	struct layout next, last;
+	bool falls_back;
 
-	if (!suppose(fib, own, &links_failed, family, &next)) {
-		if (group->key.falls_back && fallback(fib, group, &links_failed, &next))
-			role = MEMBER_FALLBACK;
-		else /* Useless on carrier loss, but ready if only the neighbour fails. */
-			suppose(fib, own, &nexthops_failed, family, &next);
+	if (suppose(fib, own, &links_failed, family, &next)) {
+		add_as(layout, &next, MEMBER_STANDBY, BUCKETS_MAX_STANDBYS);
+		return;
 	}
-	for (unsigned int i = 0; i < next.count && layout->standby_count < BUCKETS_MAX_STANDBYS;
-	     i++) {
-		if (layout_uses(layout, &next.primaries[i].hop))
-			continue;
-		set_role(&next.primaries[i], role);
-		layout->standbys[layout->standby_count++] = next.primaries[i];
-	}
+	falls_back = group->key.falls_back && fallback(fib, group, &links_failed, &last);
+	/* Useless on carrier loss, but ready if only the neighbour fails. */
+	suppose(fib, own, &nexthops_failed, family, &next);
+	add_as(layout, &next, MEMBER_STANDBY, BUCKETS_MAX_STANDBYS - falls_back);
+	if (falls_back)
+		add_as(layout, &last, MEMBER_FALLBACK, BUCKETS_MAX_STANDBYS);
+	if (!falls_back || layout->standby_count < 2 || layout->standbys[0].role != MEMBER_STANDBY)
+		return;
+	/* Beside a backup, the fallback has to be deleted along with the last primary. */
+	for (unsigned int i = 0; i < layout->count; i++)
+		layout->standbys[1].owner += layout->primaries[i].owner;
 }
 
 static bool can_lose(const struct layout *layout, uint32_t owner)

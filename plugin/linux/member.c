@@ -50,6 +50,17 @@ bool members_use_link(const struct fib *fib, uint32_t ifindex)
 	return false;
 }
 
+bool members_are_protected(const struct fib *fib, uint32_t ifindex)
+{
+	const struct member *member;
+
+	LIST_FOREACH (member, &fib->members, entry)
+		if (member->key.role == MEMBER_PROTECTED &&
+		    member->key.hop.adjacency.ifindex == ifindex)
+			return true;
+	return false;
+}
+
 void members_collect(struct fib *fib)
 {
 	struct member *member, *next;

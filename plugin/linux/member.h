@@ -42,6 +42,8 @@ struct member {
 struct member *member_get(struct fib *fib, const struct member_key *key);
 int member_write(struct fib *fib, struct member *member);
 bool members_use_link(const struct fib *fib, uint32_t ifindex);
+/* Whether some member on the link has the role MEMBER_PROTECTED. */
+bool members_are_protected(const struct fib *fib, uint32_t ifindex);
 /* Deletes the members that no group holds. */
 void members_collect(struct fib *fib);
 

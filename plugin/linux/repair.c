@@ -42,19 +42,27 @@ static void vote(struct fib *fib, struct fib_group *group)
 			slot->member->unwanted++;
 }
 
+/* Deletes those of a group's standbys, or of its primaries, that all their holders want gone. */
+static void count_votes(struct fib *fib, const struct fib_group *group, bool standby)
+{
+	for (const struct slot *slot = group->slots; slot < group->slots + group->count; slot++) {
+		if (slot->standby != standby)
+			continue;
+		if (slot->member->unwanted == slot->member->holders)
+			object_delete(fib, &slot->member->object);
+		slot->member->unwanted = 0;
+	}
+}
+
 static void delete_unwanted(struct fib *fib, struct fib_group **groups, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
 		vote(fib, groups[i]);
-	for (size_t i = 0; i < count; i++) {
-		for (unsigned int at = 0; at < groups[i]->count; at++) {
-			struct member *member = groups[i]->slots[at].member;
-
-			if (member->unwanted == member->holders)
-				object_delete(fib, &member->object);
-			member->unwanted = 0;
-		}
-	}
+	/* Standbys first, or they would get traffic for a moment. */
+	for (size_t i = 0; i < count; i++)
+		count_votes(fib, groups[i], true);
+	for (size_t i = 0; i < count; i++)
+		count_votes(fib, groups[i], false);
 	fib_flush(fib);
 	for (size_t i = 0; i < count; i++)
 		group_prune(groups[i]);
@@ -68,7 +76,7 @@ static int most_routes_first(const void *a, const void *b)
 	return (left < right) - (left > right);
 }
 
-/* Returns the number of routes whose traffic has moved. */
+/* Returns the number of routes whose traffic has moved to another path of their own. */
 static size_t repair_suspects(struct fib *fib)
 {
 	struct fib_group **groups, *group;
@@ -94,7 +102,7 @@ static size_t repair_suspects(struct fib *fib)
 			group_update(fib, group);
 			group->moved = true;
 		}
-		routes += group->moved && group->object.id ? group->routes : 0;
+		routes += group->moved && group_holds_own_path(group) ? group->routes : 0;
 		group->moved = false;
 	}
 	pic_free(groups);

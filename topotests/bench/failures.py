@@ -9,8 +9,11 @@ from typing import Any, Callable, ContextManager, Iterator, Union
 from pic import table
 from pic.areas import Areas
 from pic.core import Core
+from pic.fed import FedNetwork
 from pic.upstreams import Upstreams
 from pic.wait import until
+
+Happening = Callable[[Any], ContextManager[None]]
 
 
 @contextlib.contextmanager
@@ -20,23 +23,27 @@ def carrier(net: Upstreams) -> Iterator[None]:
     net.mend("r1", "u1")
 
 
-@contextlib.contextmanager
-def during_load(net: Upstreams) -> Iterator[None]:
-    """As many prefixes again are on their way when the link goes."""
-    more = table.Block("more", "11.0.0.0/8", 30).prefixes(net.size)
-    before = net.r1.cpu_seconds("zebra")
-    net.birds["u1"].routes("more", more)
-    net.birds["u1"].apply()
-    with contextlib.suppress(AssertionError):
-        until(
-            lambda: net.r1.cpu_seconds("zebra") > before + net.size / 500_000,
-            "the load to begin",
-            1 + net.size / 30_000,
-        )
-    with carrier(net):
-        yield
-        net.birds["u1"].routes("more", [])
-        net.birds["u1"].apply()
+def during_load(failure: Happening) -> Happening:
+    """As many prefixes again are on their way from the preferred exit when the failure comes."""
+
+    @contextlib.contextmanager
+    def fail(net: FedNetwork) -> Iterator[None]:
+        bird, *_ = net.birds.values()
+        before = net.r1.cpu_seconds("zebra")
+        bird.routes("more", table.Block("more", "11.0.0.0/8", 30).prefixes(net.size))
+        bird.apply()
+        with contextlib.suppress(AssertionError):
+            until(
+                lambda: net.r1.cpu_seconds("zebra") > before + net.size / 500_000,
+                "the load to begin",
+                1 + net.size / 30_000,
+            )
+        with failure(net):
+            yield
+            bird.routes("more", [])
+            bird.apply()
+
+    return fail
 
 
 @contextlib.contextmanager
@@ -60,7 +67,7 @@ def egress(net: Union[Core, Areas]) -> Iterator[None]:
     net.revive_e1()
 
 
-def core_link(near: str, far: str) -> Callable[[Core], ContextManager[None]]:
+def core_link(near: str, far: str) -> Happening:
     @contextlib.contextmanager
     def fail(net: Core) -> Iterator[None]:
         net[far].ip(f"link set to-{near} down")
@@ -74,7 +81,7 @@ def core_link(near: str, far: str) -> Callable[[Core], ContextManager[None]]:
 @dataclass(frozen=True)
 class Failure:
     topology: str
-    happen: Callable[[Any], ContextManager[None]]
+    happen: Happening
     # The exit that the traffic takes afterwards.
     exit: str
 
@@ -82,10 +89,11 @@ class Failure:
 FAILURES = {
     "carrier": Failure("upstreams", carrier, "u2"),
     "bfd": Failure("upstreams", silence, "u2"),
-    "during-load": Failure("upstreams", during_load, "u2"),
+    "carrier-during-load": Failure("upstreams", during_load(carrier), "u2"),
     "two-in-a-row": Failure("three upstreams", two_in_a_row, "u3"),
     "summarised": Failure("areas", egress, "e2"),
     "egress": Failure("core", egress, "e2"),
+    "egress-during-load": Failure("core", during_load(egress), "e2"),
     "remote-link": Failure("core", core_link("p1", "e1"), "e1"),
     "attached-link": Failure("core", core_link("r1", "p1"), "e1"),
 }

@@ -1,23 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The measurements that are not of loss. Each yields rows of figures."""
+"""Measurements of the chain alone, and of forwarding. Each yields rows of figures."""
 
 import ipaddress
 import json
 import statistics
 import subprocess
-from collections import Counter
-from typing import Any, Callable, Iterator
+from typing import Any, Callable
 
 from bench.measure import wait_rest
+from bench.pathlists import Rows, diverse, lan, repair
 from bench.routers import BareUpstreams
-from pic import build, kernel, speaker, table
-from pic.exchange import Exchange
+from pic import build, table
 from pic.fed import FedNetwork
 from pic.table import Block
 from pic.upstreams import Upstreams
-from pic.wait import until
 
-Rows = Iterator[dict[str, Any]]
 PROGRAMS = build.BUILD / "topotests/bench"
 FLOOD_PACKETS, FLOOD_ROUNDS = 256_000, 15
 
@@ -89,44 +86,4 @@ def rate(size: int) -> Rows:
         net.r1.has_pic = False
 
 
-def _multiply(peers: list[speaker.Peer], copies: int) -> None:
-    """Each prefix of the dump becomes several of the usual table, with the same paths."""
-    first = int(ipaddress.ip_network(table.IPV4.range).network_address)
-    numbers: dict[bytes, int] = {}
-    for peer in peers:
-        for attributes, prefixes in peer.routes.items():
-            indexes = [
-                copies * numbers.setdefault(prefix, len(numbers)) + copy
-                for prefix in prefixes
-                for copy in range(copies)
-            ]
-            peer.routes[attributes] = [bytes([30]) + (first + 4 * index).to_bytes(4, "big") for index in indexes]
-
-
-def diverse(size: int) -> Rows:
-    """RouteViews' 35 IPv4 peers. With so many paths a prefix, a tenth of the size is a larger table."""
-    for copies in sorted({1, max(1, size // 100_000)}):
-        peers = speaker.read_dump(speaker.ROUTE_VIEWS[4])
-        _multiply(peers, copies)
-        with Exchange(4, peers) as net:
-            net.connect(*net.peers)
-            net.wait_rest()
-            summary = net.r1.pic("summary")
-            row = {key: summary[key] for key in ("leaves", "pathlists")} | {"objects": len(net.r1.our_objects())}
-            row |= {
-                "paths": sum(peer.size for peer in peers),
-                "zebra_megabytes": round(net.r1.resident_megabytes("zebra")),
-            }
-            used = Counter(gateway for route in kernel.routes(net.r1).values() for gateway in route.gateways)
-            net.r1.take_repairs(1)
-            net.disconnect(used.most_common(1)[0][0])
-            (repair,) = until(lambda: net.r1.take_repairs(1), "the repair")
-            yield row | {
-                "repaired": repair["prefixes"],
-                "writes": repair["kernelWrites"],
-                "repair_usec": repair["microseconds"],
-            }
-            net.r1.has_pic = False
-
-
-PARTS: dict[str, Callable[[int], Rows]] = {"chain": chain, "lookup": lookup, "rate": rate, "diverse": diverse}
+PARTS: dict[str, Callable[[int], Rows]] = {part.__name__: part for part in (chain, lookup, rate, repair, lan, diverse)}

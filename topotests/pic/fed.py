@@ -77,7 +77,7 @@ class FedNetwork(Network):
 
     def wait_members(self, *neighbours: str, active: bool = True) -> None:
         """Until the groups of the first and last prefixes use, or hold ready, just these links."""
-        wanted = {name if name == "pic-drop" else f"to-{name}" for name in neighbours}
+        wanted = {f"to-{name}" for name in neighbours}
 
         def check() -> bool:
             for prefix in self.outermost():

@@ -126,10 +126,10 @@ class Router(Node):
     def passed(self) -> dict[str, int]:
         return {item["reason"]: item["routes"] for item in self.pic("summary")["passedThrough"]}
 
-    def members(self, prefix: str, active: bool = True) -> set[str]:
-        """The interfaces of a route's active members, or of its standbys."""
+    def members(self, prefix: str, active: bool = True, fallback: bool = False) -> set[str]:
+        """The interfaces of a route's active members or of its standbys: its own paths, or those it falls back on."""
         group = self.pic(f"route {prefix}").get("leaf", {}).get("group", {"members": []})
-        return {member["interface"] for member in group["members"] if member["active"] == active}
+        return {one["interface"] for one in group["members"] if (one["active"], one["fallback"]) == (active, fallback)}
 
     def installed(self, protocol: str = "bgp") -> int:
         """How many routes of a protocol zebra believes to be in the kernel."""

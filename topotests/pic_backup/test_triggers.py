@@ -3,6 +3,7 @@
 
 import pytest
 
+from pic import kernel
 from pic.upstreams import Upstreams
 from pic.wait import until
 
@@ -43,6 +44,23 @@ class TestLinksAndSessions:
             assert traffic.report.moves == 1
             assert net.r1.take_repair_writes(size) == 0
             recover(net, lambda: mend(net))
+
+    def test_unprotected_routes_do_not_hold_up_the_standbys(self, net):
+        """To remove them the kernel would walk the whole table first. They take their cover, as on stock."""
+        lone, cover, (host,) = "10.200.0.0/24", "10.200.0.0/16", net.own(["10.200.0.1"])
+        net.load(SIZES[0])
+        for name, prefix in (("u1", lone), ("u3", cover)):
+            net.birds[name].routes("extra", [prefix])
+            net.birds[name].apply()
+        until(lambda: net.r1.members(lone, active=False, fallback=True) == {"to-u3"}, "the cover to stand by")
+        with net.r1.paused("zebra", "bgpd"):
+            net.cut("r1", "u1")
+            net.wait_delivery("u3", addresses=[host])
+            assert lone in kernel.routes(net.r1)
+        until(lambda: lone not in kernel.routes(net.r1), "bgpd to withdraw it")
+        for name in ("u1", "u3"):
+            net.birds[name].routes("extra", [])
+        net.mend("r1", "u1")
 
     def test_without_backups_traffic_goes_dark(self, net):
         net.load(SIZES[0])

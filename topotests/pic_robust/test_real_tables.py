@@ -29,7 +29,7 @@ def test_every_backup_is_the_path_that_bgpd_settles_on(net):
         before = kernel.routes(net.r1)
         ((busiest, count),) = Counter(gateway for route in before.values() for gateway in route.gateways).most_common(1)
         backups = {
-            prefix: {gateway for _, gateway in route.standbys}
+            prefix: {gateway for link, gateway in route.standbys if link != "pic-drop"}
             for prefix, route in before.items()
             if route.gateways == {busiest}
         }
@@ -47,3 +47,9 @@ def test_every_backup_is_the_path_that_bgpd_settles_on(net):
         print(f"{busiest} carried {count} prefixes: {repair}")
         assert repair["prefixes"] == count - len(backups.keys() - after.keys())
         assert repair["kernelWrites"] < 10
+
+    # For each group that it empties, the kernel would walk the whole table under its lock.
+    protected = {prefix for prefix, route in after.items() if any(gateway for _, gateway in route.standbys)}
+    with net.r1.paused("zebra", "bgpd"):
+        net.cut("r1", "lan")
+        assert protected <= kernel.routes(net.r1).keys()

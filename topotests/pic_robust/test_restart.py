@@ -72,7 +72,7 @@ def test_killed_zebra_without_grace_sweeps_and_recovers(net):
 def test_clean_exit_leaves_nothing(net):
     net.route("r1", "u1", FAR)
     net.r1.configure(f"ip route {STATIC} {FAR}")
-    until(lambda: net.r1.members(STATIC, active=False) == {"pic-drop"}, "the drop device")
+    until(lambda: net.r1.members(STATIC, active=False, fallback=True) == {"pic-drop"}, "the drop device")
     # Stock zebra leaves behind those of its own nexthops that it still keeps for reuse.
     until(lambda: "Time to Deletion" not in net.r1.ask("zebra", "show nexthop-group rib"), "zebra's unused nexthops")
     assert net.r1.stop("zebra") == 0

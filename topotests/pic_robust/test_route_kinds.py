@@ -99,7 +99,7 @@ def test_last_link_falls_back_on_the_covering_route(net):
     """Keeping a group alive for the IGP must not hide the route that stock would use."""
     net.route("r1", "u1", FAR[0])
     net.r1.configure(f"ip route {A} {FAR[0]}", f"ip route 10.200.0.0/23 {net.address('u2', 'r1')}")
-    until(lambda: net.r1.members(A, active=False) == {"to-u2"}, "the cover to stand by")
+    until(lambda: net.r1.members(A, active=False, fallback=True) == {"to-u2"}, "the cover to stand by")
     with net.r1.paused("zebra"):
         net.cut("r1", "u1")
         net.wait_delivery("u2", addresses=[HOSTS[A]])
