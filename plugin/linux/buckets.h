@@ -15,6 +15,9 @@
 /* One at each end of the group. */
 #define BUCKETS_MAX_STANDBYS 2
 #define BUCKETS_STANDBY_WEIGHT 1
+/* The kernel's repair takes time by the bucket. These divide evenly up to that width. */
+#define BUCKETS_FEW 12
+#define BUCKETS_FEW_WIDTH 4
 
 /* The weights of a group's primaries, as their protocol gave them. */
 struct weights {

@@ -71,6 +71,18 @@ static void draft_add(struct fib *fib, struct draft *draft, const struct member_
 			(struct slot){.member = member, .weight = weight, .standby = standby};
 }
 
+static unsigned int choose_buckets(const struct fib_group *group, struct weights weights)
+{
+	const struct pic_pathlist *pathlist = group->key.own.pathlist;
+
+	if (!group_wants_standby(group))
+		return 0;
+	if (pathlist->count <= BUCKETS_FEW_WIDTH && !pic_pathlist_has(pathlist, PIC_RECURSIVE) &&
+	    buckets_fit(weights, BUCKETS_FEW))
+		return BUCKETS_FEW;
+	return buckets_choose(weights);
+}
+
 /*
  * A group cannot change its type or bucket count. If the layout needs another,
  * the group does without standbys until its routes have moved.
@@ -80,7 +92,7 @@ static bool can_hold_standbys(struct fib *fib, struct fib_group *group, const st
 	struct weights weights = layout_weights(layout);
 
 	if (!group->object.id)
-		group->buckets = group_wants_standby(group) ? buckets_choose(weights) : 0;
+		group->buckets = choose_buckets(group, weights);
 	if (group->buckets && buckets_fit(weights, group->buckets))
 		return true;
 	/* A plain group is good enough for as long as it spans several links. */

@@ -16,6 +16,9 @@ ALL = FEW + [
     "bgp_ipv6_rtadv",
     "bgp_link_bw_ip",
     "bgp_llgr",
+    # Its first test fails on stock, and would have the others skipped.
+    "bgp_recursive_route_ebgp_multi_hop/test_bgp_recursive_route_ebgp_multi_hop.py"
+    "::test_next_hop_with_recursive_lookup_p1",
     "bgp_rr_ibgp",
     "bgp_suppress_fib",
     "bgp_update_delay",
@@ -28,6 +31,7 @@ ALL = FEW + [
     "ospf_netns_vrf",
     "ospf_topo1",
     "static_routing_with_ebgp/test_static_routes_topo1_ebgp.py",
+    "static_routing_with_ibgp/test_static_routes_topo1_ibgp.py",
     "zebra_rib",
 ]
 
