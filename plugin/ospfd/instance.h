@@ -46,6 +46,8 @@ struct instance {
 	unsigned int round;
 	/* When something is next due without any news; 0 if nothing is. */
 	int64_t due_at;
+	/* ospfd's time of the last SPF run that our summaries take into account. */
+	struct timeval followed_spf;
 	/* ospfd has summaries of ours. */
 	bool has_summaries;
 };

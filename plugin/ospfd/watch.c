@@ -14,6 +14,7 @@
 static struct event_loop *loop;
 static struct event *look_soon, *look_later, *originate_soon;
 static void (*calculate)(struct event *event), (*run_border_task)(struct event *event);
+static void (*check_ages)(struct event *event);
 
 static void look(struct event *event);
 static void originate_everywhere(struct event *event);
@@ -24,6 +25,7 @@ static void originate(struct instance *instance, void (*function)(struct event *
 {
 	if (originate_around(instance, function, event))
 		event_add_event(loop, originate_everywhere, NULL, 0, &originate_soon);
+	instance->followed_spf = instance->ospf->ts_spf;
 }
 
 static void follow(void (*function)(struct event *event), struct event *event)
@@ -46,8 +48,15 @@ static void run_border_task_and_follow(struct event *event)
 	follow(run_border_task, event);
 }
 
-/* ospfd has no hook around these timers, so ours take the place of their functions, and call them.
- */
+/* It may start SPF without a change of any LSA. */
+static void check_ages_and_look(struct event *event)
+{
+	check_ages(event);
+	if (loop)
+		look(NULL);
+}
+
+/* ospfd has no hook around these timers. Our functions take their place, and call them. */
 static void take_over(struct event *timer, void (**original)(struct event *),
 		      void (*ours)(struct event *))
 {
@@ -71,7 +80,10 @@ static void look(struct event *event)
 
 		take_over(ospf->t_spf_calc, &calculate, calculate_and_follow);
 		take_over(ospf->t_abr_task, &run_border_task, run_border_task_and_follow);
-		if (instance->due_at && instance->due_at <= now_msec()) {
+		take_over(ospf->t_maxage_walker, &check_ages, check_ages_and_look);
+		/* A command can start SPF unseen, and that run has flushed our summaries. */
+		if ((instance->due_at && instance->due_at <= now_msec()) ||
+		    timercmp(&instance->followed_spf, &ospf->ts_spf, !=)) {
 			instance->due_at = 0;
 			originate(instance, NULL, NULL);
 		}

@@ -9,7 +9,9 @@ from pic.areas import BORDERS, SUMMARY, Areas
 from pic.wait import until
 
 INFINITY, LAST_RESORT = 0xFFFFFF, 0xFF0000
-LIFETIME = 6
+# Long enough for a retransmission: BIRD drops an LSA that comes within a second of the last.
+LIFETIME = 8
+AGE_CHECK_SECONDS = 30
 SPARES = [f"172.16.0.{host}/32" for host in range(101, 105)]
 
 
@@ -108,6 +110,9 @@ def test_spf_runs_do_not_disturb_an_announcement(net):
         areas = net.r1.show(f"ip ospf database summary {net['e1'].loopback}", "ospfd")["summaryLinkStates"]["areas"]
         return {lsa["advertisingRouter"]: lsa["lsaSeqNumber"] for lsa in areas["0.0.0.0"] if lsa["lsaAge"] < 3600}
 
+    def spf_runs():
+        return net["abr1"].show("ip ospf", "ospfd")["areas"]["0.0.0.0"]["spfExecutedCounter"]
+
     on_borders(net, "no pic unreachable lifetime")
     net.kill_e1()
     wait_summaries(net, host(net), dict.fromkeys(BORDERS, INFINITY))
@@ -116,6 +121,12 @@ def test_spf_runs_do_not_disturb_an_announcement(net):
         net["e2"].configure("interface to-r1", f"ip ospf cost {cost}")
         net["abr1"].wait_quiet()
         assert sequence_numbers() == before
+    # ospfd also runs SPF by itself, whenever it checks ages and finds a flushed LSA.
+    runs = spf_runs()
+    with contextlib.suppress(AssertionError):
+        until(lambda: spf_runs() > runs, "the check of ages", AGE_CHECK_SECONDS + 1)
+    net.r1.wait_quiet()
+    assert sequence_numbers() == before
     on_borders(net, f"pic unreachable lifetime {LIFETIME}")
     net.revive_e1()
 
