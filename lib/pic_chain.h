@@ -10,8 +10,8 @@
 #include <sys/queue.h>
 
 #include "pic_hash.h"
-#include "pic_trie.h"
 #include "pic_plane.h"
+#include "pic_trie.h"
 
 /* Pathlists that a packet may visit. Inter-AS option C needs three. */
 #define PIC_MAX_DEPTH 8

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "choose.h"
 
+#include "alternate.h"
 #include "common/address.h"
 #include "instance.h"
 #include "path.h"
-#include "alternate.h"
 
 /* The paths that are compared, newest first. bgpd seldom holds a tenth as many. */
 #define MAX_CANDIDATES 512

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "choose.h"
 
+#include "advertise.h"
 #include "commands.h"
 #include "common/address.h"
 #include "common/output.h"
+#include "common/sender.h"
 #include "common/syntax.h"
 #include "instance.h"
 #include "offer.h"
 #include "path.h"
-#include "common/sender.h"
 #include "yang/model.h"
-#include "advertise.h"
 
 static const char *name_of(const struct bgp *bgp)
 {

@@ -2,17 +2,17 @@
 /* bgpd -M pic */
 #include "compat/bgpd_api.h"
 
+#include "advertise.h"
 #include "commands.h"
 #include "common/allocator.h"
+#include "common/sender.h"
 #include "compat/loader.h"
+#include "gate.h"
 #include "instance.h"
 #include "offer.h"
 #include "policy.h"
-#include "common/sender.h"
-#include "sessions.h"
-#include "advertise.h"
-#include "gate.h"
 #include "selection.h"
+#include "sessions.h"
 #include "unreachable.h"
 
 XREF_SETUP();

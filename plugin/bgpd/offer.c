@@ -3,10 +3,10 @@
 
 #include "choose.h"
 #include "common/address.h"
+#include "common/sender.h"
 #include "instance.h"
 #include "path.h"
 #include "pic_memory.h"
-#include "common/sender.h"
 #include "sessions.h"
 
 /* A few milliseconds, so that bgpd hears of a lost session meanwhile. */

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "sessions.h"
 
+#include "common/sender.h"
 #include "path.h"
 #include "pic_hash.h"
 #include "pic_memory.h"
-#include "common/sender.h"
 
 /* A peer that sends more next hops than this gets no say for the rest. */
 #define MAX_SUPPLIES 262144

@@ -7,8 +7,8 @@
 
 #include <stdbool.h>
 
-#include "channel.h"
 #include <sys/un.h>
+#include "channel.h"
 
 /* The channel's address, from that of zebra's API socket. False if too long. */
 bool channel_address(const struct sockaddr_un *api, struct sockaddr_un *address);

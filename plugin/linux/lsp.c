@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lsp.h"
 
-#include <string.h>
 #include <linux/rtnetlink.h>
+#include <string.h>
 
 #include "message.h"
 #include "pic_memory.h"

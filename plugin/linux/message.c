@@ -9,8 +9,8 @@
 #include <linux/mpls.h>
 #include <linux/mpls_iptunnel.h>
 #include <linux/nexthop.h>
-#include <linux/seg6_iptunnel.h>
 #include <linux/rtnetlink.h>
+#include <linux/seg6_iptunnel.h>
 #include <stdio.h>
 #include <string.h>
 

@@ -6,9 +6,9 @@
 #include "route.h"
 
 #include "group.h"
-#include "pic_memory.h"
-#include "layout.h"
 #include "inspect.h"
+#include "layout.h"
+#include "pic_memory.h"
 
 /* Millions of routes have a handful of different attributes between them. */
 struct shared_attrs {

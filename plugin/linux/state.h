@@ -7,9 +7,9 @@
 
 #include <syslog.h>
 
+#include "clock.h"
 #include "inspect.h"
 #include "netlink.h"
-#include "clock.h"
 #include "pic_memory.h"
 
 struct fib {

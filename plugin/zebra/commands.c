@@ -3,13 +3,13 @@
 
 #include "commands.h"
 #include "common/syntax.h"
+#include "datapath.h"
 #include "history.h"
 #include "mirror.h"
 #include "settings.h"
 #include "text.h"
-#include "yang/model.h"
-#include "datapath.h"
 #include "unreachable.h"
+#include "yang/model.h"
 
 /* The printer of the command in hand. */
 static text_fn *print_vrf;

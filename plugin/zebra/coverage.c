@@ -2,11 +2,11 @@
 /* "Am I protected?": the summary, and the routes that are not. */
 #include "report.h"
 
+#include "datapath.h"
 #include "linux/inspect.h"
 #include "listener.h"
 #include "pic_flatten.h"
 #include "settings.h"
-#include "datapath.h"
 
 enum protection { BY_KERNEL, BY_PIC, NO_SECOND_PATH, SECOND_PATH_UNUSABLE, NO_PATH, PROTECTIONS };
 

@@ -6,17 +6,17 @@
 #include <sched.h>
 #include <sys/ioctl.h>
 
+#include "ebpf/ebpf.h"
 #include "history.h"
 #include "label_leaf.h"
 #include "linux/sysctl.h"
-#include "vrfs.h"
 #include "pic_memory.h"
 #include "route.h"
 #include "settings.h"
 #include "sweep.h"
 #include "trigger.h"
-#include "ebpf/ebpf.h"
 #include "unreachable.h"
+#include "vrfs.h"
 
 /*
  * Maintenance replaces groups, which can take the kernel long. It waits so that

@@ -2,12 +2,12 @@
 #include "label_leaf.h"
 
 #include "convert.h"
+#include "linger.h"
 #include "linux/lsp.h"
 #include "pic_flatten.h"
 #include "pic_memory.h"
 #include "route.h"
 #include "settings.h"
-#include "linger.h"
 
 /* A label leaf's data points at one. */
 struct label_leaf {

@@ -7,9 +7,9 @@
 
 #include <stdbool.h>
 
-#include "common/channel.h"
 #include <stdint.h>
 #include <sys/un.h>
+#include "common/channel.h"
 
 /* Listens beside zebra's API socket. */
 void listener_start(const struct sockaddr_un *api);

@@ -3,13 +3,13 @@
 
 #include "bfd.h"
 #include "domain.h"
+#include "linger.h"
 #include "listener.h"
+#include "lsp_backups.h"
 #include "route.h"
 #include "settings.h"
 #include "sweep.h"
 #include "vrfs.h"
-#include "lsp_backups.h"
-#include "linger.h"
 
 /* zebra has no hook for a change of its settings. */
 #define POLL_MSEC 1000

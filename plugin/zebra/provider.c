@@ -5,16 +5,16 @@
 
 #include "bfd.h"
 #include "common/address.h"
+#include "datapath.h"
 #include "label_leaf.h"
+#include "linger.h"
 #include "listener.h"
+#include "lsp_backups.h"
 #include "pic_lookahead.h"
-#include "vrfs.h"
 #include "provider.h"
 #include "settings.h"
-#include "datapath.h"
-#include "lsp_backups.h"
-#include "linger.h"
 #include "sweep.h"
+#include "vrfs.h"
 
 /* zebra's own default for one cycle of the dataplane thread. */
 #define BATCH 100

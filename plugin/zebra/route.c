@@ -9,8 +9,8 @@
 #include "pic_memory.h"
 #include "settings.h"
 #include "sweep.h"
-#include "vrfs.h"
 #include "unreachable.h"
+#include "vrfs.h"
 
 static void count_route(struct place place, uint8_t family, enum reason reason, int more)
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "settings.h"
 
+#include "datapath.h"
 #include "domain.h"
 #include "sweep.h"
-#include "datapath.h"
 #include "unreachable.h"
 
 struct settings settings = {.max_depth = PIC_MAX_DEPTH, .ebpf_megabytes = DEFAULT_EBPF_MEGABYTES};

@@ -8,9 +8,9 @@
 
 #include "common/address.h"
 #include "linux/inspect.h"
+#include "pic_fault.h"
 #include "resend.h"
 #include "sweep.h"
-#include "pic_fault.h"
 
 /* More are only counted. */
 #define MAX_LISTED 1000

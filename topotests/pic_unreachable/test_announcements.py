@@ -2,6 +2,7 @@
 """The slides' node failure and partition, and their threshold."""
 
 import contextlib
+import time
 
 import pytest
 
@@ -110,9 +111,6 @@ def test_spf_runs_do_not_disturb_an_announcement(net):
         areas = net.r1.show(f"ip ospf database summary {net['e1'].loopback}", "ospfd")["summaryLinkStates"]["areas"]
         return {lsa["advertisingRouter"]: lsa["lsaSeqNumber"] for lsa in areas["0.0.0.0"] if lsa["lsaAge"] < 3600}
 
-    def spf_runs():
-        return net["abr1"].show("ip ospf", "ospfd")["areas"]["0.0.0.0"]["spfExecutedCounter"]
-
     on_borders(net, "no pic unreachable lifetime")
     net.kill_e1()
     wait_summaries(net, host(net), dict.fromkeys(BORDERS, INFINITY))
@@ -122,10 +120,7 @@ def test_spf_runs_do_not_disturb_an_announcement(net):
         net["abr1"].wait_quiet()
         assert sequence_numbers() == before
     # ospfd also runs SPF by itself, whenever it checks ages and finds a flushed LSA.
-    runs = spf_runs()
-    with contextlib.suppress(AssertionError):
-        until(lambda: spf_runs() > runs, "the check of ages", AGE_CHECK_SECONDS + 1)
-    net.r1.wait_quiet()
+    time.sleep(AGE_CHECK_SECONDS + 1)
     assert sequence_numbers() == before
     on_borders(net, f"pic unreachable lifetime {LIFETIME}")
     net.revive_e1()
