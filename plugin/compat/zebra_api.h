@@ -41,6 +41,25 @@ static inline bool compat_sweep_is_due(void)
 #endif
 }
 
+/*
+ * For a node whose selected route is about to go to the kernel in place of another. Until the
+ * answer, FRR 8.4 resolves nothing through it, and uninstalls any route that it looks at meanwhile,
+ * perhaps for good. Later versions trust the replacement. This has 8.4 do so; a refusal undoes it.
+ */
+static inline void compat_keep_resolving(struct route_node *node)
+{
+#ifndef ROUTE_ENTRY_ROUTE_REPLACING
+	rib_dest_t *dest = rib_dest_from_rnode(node);
+	struct route_entry *route;
+
+	if (!dest || !dest->selected_fib || !rnh_list_count(&dest->nht))
+		return;
+	RNODE_FOREACH_RE (node, route)
+		if (CHECK_FLAG(route->status, ROUTE_ENTRY_INSTALLED))
+			SET_FLAG(dest->selected_fib->status, ROUTE_ENTRY_INSTALLED);
+#endif
+}
+
 /* The one segment that a next hop encapsulates for. NULL if it has none, or several. */
 static inline const struct in6_addr *compat_sole_segment(const struct nexthop_srv6 *srv6)
 {

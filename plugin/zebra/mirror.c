@@ -173,7 +173,8 @@ static int before_route(struct route_node *node, const char *reason)
 	linger_consider(node);
 	if (is_from_igp(node))
 		lsp_backups_doubt();
-
+	if (settings_allow_routes())
+		compat_keep_resolving(node);
 	return 0;
 }
 

@@ -46,6 +46,30 @@ class TestDirectPeers:
             writes.append(lose_egress(net))
         assert 0 < writes[0] == writes[1]
 
+    def test_updates_that_come_with_a_new_igp_route_stay_installed(self, net):
+        """zebra reads both at once, and gets to BGP's before the kernel has the IGP's."""
+
+        def selections():
+            return net.r1.show("bgp ipv4 unicast summary", "bgpd")["tableVersion"]
+
+        def metric_in_rib():
+            return net.r1.show(f"ip route {prefix}", "zebra")[prefix][0]["metric"]
+
+        rest(net, SIZES[0])
+        prefix, before = table.IPV4.prefix(0), selections()
+        with net.lossless(), net.r1.paused("zebra"):
+            net.set_metric("p1", "e1", 11)
+            until(lambda: net.r1.show("ip ospf route", "ospfd")[f"{net['e1'].loopback}/32"]["cost"] == 21, "SPF")
+            net.birds["e1"].routes("v4", [f"{one} bgp_med = 5;" for one in table.IPV4.prefixes(net.size)])
+            net.birds["e1"].apply()
+            until(lambda: selections() >= before + net.size, "bgpd's updates")
+            with net.r1.paused("bgpd"):
+                net.r1.resume("zebra")
+                until(lambda: metric_in_rib() == 5, "zebra to read them", 20)
+                net.r1.wait_quiet()
+                assert net.r1.installed() == net.total
+        net.set_metric("p1", "e1", 10)
+
     def test_bfd_of_an_igp_neighbour(self, net):
         """The IGP is stopped, so the dead neighbour stays in its routes."""
         rest(net, SIZES[0])

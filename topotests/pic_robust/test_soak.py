@@ -122,7 +122,7 @@ def test_forwards_as_stock_after_random_events(net, stock):
         try:
             until(lambda: forward_alike(net, stock), "the routers to agree", 20)
         except AssertionError:
-            # Flaps can leave stock's kernel without members or routes for good. Ours gets no such help.
+            # Stock can be left without members or routes for good. Ours gets no such help.
             resets += 1
             restart(stock)
             until(lambda: forward_alike(net, stock), f"round {number} of seed {seed} to end alike")
