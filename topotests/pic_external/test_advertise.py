@@ -2,6 +2,7 @@
 """What r1 advertises to its BIRD peers. Of the sources, a is preferred to b, and b to the external c."""
 
 import re
+from collections import Counter
 
 import pytest
 
@@ -74,7 +75,7 @@ class Star(Network):
 
         def check():
             marks = re.findall(r"community: \(1,(\d+)\)", self.birds[watcher].control("show route all"))
-            assert marks == [str(PREFERENCES.get(source))] * (count if source else 0), f"{len(marks)} of {set(marks)}"
+            assert Counter(marks) == ({str(PREFERENCES[source]): count} if source else {})
             return True
 
         until(check, f"{watcher} to hear {source}")
