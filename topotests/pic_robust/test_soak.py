@@ -82,14 +82,17 @@ def restart(net):
 
 
 def sent_by_ospf6d(side):
-    routes = side.r1.show("ipv6 route ospf6", "zebra")
-    return {prefix: {hop.get("interfaceName") for hop in routes[prefix][0]["nexthops"]} for prefix in routes}
+    return {
+        prefix: {hop.get("interfaceName") for hop in route["nexthops"] if hop.get("active")}
+        for prefix, (route, *_) in side.r1.show("ipv6 route ospf6", "zebra").items()
+    }
 
 
 def forward_alike(net, stock):
     ours, theirs = ({prefix: route.links for prefix, route in kernel.routes(side.r1).items()} for side in (net, stock))
     differing = {p: (ours.get(p), theirs.get(p)) for p in ours.keys() | theirs.keys() if ours.get(p) != theirs.get(p)}
-    # ospf6d, which has no module, does not always find the same paths to the subnet of a link.
+    # ospf6d, which has no module, does not always find the same paths to the subnet of a link. It may also
+    # send one over a link that is down and never again, and zebra then keeps it inactive.
     one, other = sent_by_ospf6d(net), sent_by_ospf6d(stock)
     for prefix in one.keys() & other.keys():
         if prefix.endswith("/64") and one[prefix] != other[prefix]:
