@@ -6,7 +6,7 @@
 #include "instance.h"
 #include "path.h"
 
-/* The paths that are compared, newest first. bgpd seldom holds a tenth as many. */
+/* The paths that are compared, in bgpd's order. It seldom holds a tenth as many. */
 #define MAX_CANDIDATES 512
 
 struct candidates {
@@ -145,7 +145,7 @@ static struct bgp_path_info *best_of(const struct candidates *candidates,
 
 		if (path == advertised)
 			return path;
-		if (!is_beaten_in_its_as(candidates, path) &&
+		if (!compat_ranks_paths() && !is_beaten_in_its_as(candidates, path) &&
 		    (!best || compat_compare(candidates->table, path, best).wins))
 			best = path;
 	}

@@ -54,6 +54,20 @@ struct verdict {
 /* bgpd's own comparison of two paths of a table, for the first. */
 struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
 			      struct bgp_path_info *old);
+
+/*
+ * Whether bgpd keeps a prefix's paths in its order of preference, and takes the next when the best
+ * goes. As MEDs do not order all paths, comparing them afresh might give another.
+ */
+static inline bool compat_ranks_paths(void)
+{
+#ifdef BGP_PATH_UNSORTED
+	return true;
+#else
+	return false;
+#endif
+}
+
 /* An update that was queued and then dropped must not pass for sent. */
 static inline void compat_forget_unsent(struct bgp_adj_out *adjacency)
 {

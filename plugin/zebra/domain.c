@@ -40,6 +40,9 @@ void domain_settle(struct domain *domain)
 {
 	if (!domain->fib)
 		return;
+	/* A repair must not count on a member that the kernel has just said is gone. */
+	if (!TAILQ_EMPTY(&domain->chain->changed))
+		fib_read_events(domain->fib);
 	pic_planes_repair(domain->chain);
 	history_forget_blame(domain->history);
 	if (domain->ebpf)

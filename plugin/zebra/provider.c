@@ -139,6 +139,17 @@ static enum action plan_update(struct job *job, const struct pic_prefix *prefix)
 	return was_ours && route->reason != REASON_SYSTEM ? HAND_BACK : PASS;
 }
 
+/* zebra's notices of connected and kernel routes name no namespace. */
+static struct domain *domain_of_ctx(const struct zebra_dplane_ctx *ctx)
+{
+	const struct mirrored_vrf *vrf;
+
+	if (dplane_ctx_get_op(ctx) != DPLANE_OP_SYS_ROUTE_DELETE)
+		return domain_of_ns(dplane_ctx_get_ns(ctx)->ns_id);
+	vrf = vrfs_find(dplane_ctx_get_vrf(ctx));
+	return vrf ? vrf->domain : NULL;
+}
+
 /* Brings the chain up to date, and decides who writes to the kernel. */
 static enum action plan(struct job *job)
 {
@@ -151,7 +162,7 @@ static enum action plan(struct job *job)
 	if (is_nexthop(ctx))
 		return plan_nexthop(ctx);
 
-	domain = domain_of_ns(dplane_ctx_get_ns(ctx)->ns_id);
+	domain = domain_of_ctx(ctx);
 	if (!domain || !domain->fib)
 		return PASS;
 	if (is_lsp(ctx))

@@ -118,7 +118,8 @@ class Network:
 
     def route(self, near: str, far: str, *prefixes: str) -> None:
         """Kernel routes, for the nodes that are not under test."""
-        gateways = {False: self.address(far, near), True: self.address6(far, near)}
+        # An IGP may still have a route to the subnet of a link that has just returned.
+        gateways = {False: self.address(far, near), True: f"{self.address6(far, near)} dev to-{far} onlink"}
         self[near].ip(*(f"route replace {prefix} via {gateways[':' in prefix]}" for prefix in prefixes))
 
     def cut(self, near: str, far: str) -> None:

@@ -28,6 +28,7 @@ def test_exchange_lan_with_thousands_of_next_hops(net):
 
 def test_past_the_limit_routes_forward_as_on_stock(net):
     net.announce_apart(GROUP_LIMIT + 500, 200, 200)
+    until(lambda: net.bgp_paths() == 2 * net.size, "so many attributes to be read", 300)
     net.wait_apart()
     net.wait_delivery("u1")
     assert net.r1.passed()["limit"] >= 500

@@ -115,7 +115,7 @@ class TestNamespaceVrf:
         until(lambda: members() == {"to-u1", "to-u2"}, "both legs")
         assert net.r1.our_objects() == []
 
-        (used,) = net.burst().via
+        (used,) = until(lambda: net.burst().via, "traffic")
         with net.r1.paused("staticd"):
             net.r1.run("ip", "-n", "red", "route", "del", self.FAR[used])
             net.wait_delivery(*self.FAR.keys() - {used})

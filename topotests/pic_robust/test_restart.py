@@ -9,7 +9,7 @@ from pic import kernel, table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
-KEEP = ["-K", "8"]
+KEEP = ["-K8"]
 CLIENTS = ["staticd", "bgpd", "bfdd"]
 STATIC, STATIC_HOST, FAR = "10.200.0.0/24", "10.200.0.1", "198.18.0.1"
 
@@ -78,6 +78,8 @@ def test_clean_exit_leaves_nothing(net):
     assert net.r1.stop("zebra") == 0
     assert net.r1.ip_json("nexthop show") == net.r1.ip_json("route show metric 20") == []
     assert "pic-drop" not in net.r1.run("ip", "link")
+    # FRR 10.3 would go on resolving through it when its link is down, and verify would say so.
+    net.r1.ip(f"route del {FAR}")
     start(net)
     check_protects(net)
 
