@@ -42,6 +42,21 @@ static inline bool compat_sweep_is_due(void)
 }
 
 /*
+ * Whether a route is one of zebra's last run. FRR 8.4 keeps its nexthop id, which tells. FRR 10.3
+ * would write it back with its standbys active or, without compat mode, as a blackhole. With an
+ * ASIC, the routes that the kernel echoes have the flag too.
+ */
+static inline bool compat_was_found_at_start(const struct zebra_dplane_ctx *ctx)
+{
+#if PIC_FRR_VERSION >= 900
+	return CHECK_FLAG(dplane_ctx_get_flags(ctx), ZEBRA_FLAG_SELFROUTE) &&
+	       !RSYSTEM_ROUTE(dplane_ctx_get_type(ctx)) && !zrouter.asic_offloaded;
+#else
+	return false;
+#endif
+}
+
+/*
  * For a node whose selected route is about to go to the kernel in place of another. Until the
  * answer, FRR 8.4 resolves nothing through it, and uninstalls any route that it looks at meanwhile,
  * perhaps for good. Later versions trust the replacement. This has 8.4 do so; a refusal undoes it.

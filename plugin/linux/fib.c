@@ -76,26 +76,26 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 	if (!error)
 		error = audit_nexthops(fib);
 	if (error) {
-		fib_free(fib, true);
+		fib_free(fib, FIB_LEAVE_ALL);
 		errno = error;
 		return NULL;
 	}
 	return fib;
 }
 
-void fib_free(struct fib *fib, bool retain)
+void fib_free(struct fib *fib, enum fib_leave leave)
 {
-	if (retain)
+	if (leave == FIB_LEAVE_ALL)
 		objects_disown(fib);
 	while (!TAILQ_EMPTY(&fib->groups))
 		group_free(fib, TAILQ_FIRST(&fib->groups));
 	members_collect(fib);
 	objects_disown(fib);
-	if (!retain) {
-		/* What an earlier run left now looks like a leak, and is deleted. */
+	/* What an earlier run left now looks like a leak, and is deleted. */
+	if (leave != FIB_LEAVE_ALL)
 		audit_nexthops(fib);
+	if (leave == FIB_LEAVE_NOTHING)
 		drop_device_remove(fib);
-	}
 	links_free(fib);
 	netlink_close(&fib->writer);
 	netlink_close(&fib->query);

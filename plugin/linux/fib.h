@@ -88,8 +88,11 @@ struct fib_config {
 
 /* Becomes a plane of the chain, in the calling thread's namespace. NULL, with errno, on failure. */
 struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config);
-/* All routes must have been forgotten. "retain" leaves the kernel as it is. */
-void fib_free(struct fib *fib, bool retain);
+
+enum fib_leave { FIB_LEAVE_NOTHING, FIB_LEAVE_DROP_DEVICE, FIB_LEAVE_ALL };
+
+/* All routes must have been forgotten. */
+void fib_free(struct fib *fib, enum fib_leave leave);
 const struct fib_stats *fib_stats(const struct fib *fib);
 /* Whether a nexthop id is that of an object in use by this back end. */
 bool fib_owns_id(const struct fib *fib, uint32_t id);

@@ -246,9 +246,9 @@ static enum reason judge_route(const struct domain *domain, const struct zebra_d
 	int type = dplane_ctx_get_type(ctx);
 	enum reason reason;
 
-	/* These change with no word about the routes that use them. */
-	if (fib_retains_id(domain->fib, group))
+	if (fib_retains_id(domain->fib, group) || compat_was_found_at_start(ctx))
 		return REASON_RETAINED;
+	/* These change with no word about the routes that use them. */
 	if (group >= ZEBRA_NHG_PROTO_LOWER)
 		return RSYSTEM_ROUTE(type) ? REASON_SYSTEM : REASON_PROTOCOL_GROUP;
 

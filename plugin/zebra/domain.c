@@ -190,7 +190,7 @@ void domain_new(const struct zebra_vrf *zvrf)
 	read_kernel_news(domain);
 }
 
-void domain_free(struct domain *domain, bool retain)
+void domain_free(struct domain *domain, enum fib_leave leave)
 {
 	TAILQ_REMOVE(&domains, domain, entry);
 	task_cancel(&domain->kernel_news);
@@ -198,8 +198,8 @@ void domain_free(struct domain *domain, bool retain)
 	unreachable_clear(domain, false);
 	if (domain->fib) {
 		routes_free(domain);
-		label_leaves_free(domain, retain);
-		fib_free(domain->fib, retain);
+		label_leaves_free(domain, leave == FIB_LEAVE_ALL);
+		fib_free(domain->fib, leave);
 	}
 	triggers_free(domain);
 	sweep_free(domain);

@@ -41,7 +41,7 @@ extern TAILQ_HEAD(domain_list, domain) domains;
 #define FOR_EACH_DOMAIN(domain) TAILQ_FOREACH (domain, &domains, entry)
 
 void domain_new(const struct zebra_vrf *zvrf);
-void domain_free(struct domain *domain, bool retain);
+void domain_free(struct domain *domain, enum fib_leave leave);
 struct domain *domain_of_ns(ns_id_t ns);
 
 /* Ends every change of a chain: repairs now, and schedules what can wait. */

@@ -25,9 +25,10 @@ static void add_vrf(void *arg)
 		domain_new(zvrf);
 }
 
+/* The device goes with its namespace. FRR 10.3 aborts if it hears of a bridge that goes now. */
 static void remove_domain(void *domain)
 {
-	domain_free(domain, false);
+	domain_free(domain, FIB_LEAVE_DROP_DEVICE);
 }
 
 struct removal {

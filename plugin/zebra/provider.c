@@ -392,7 +392,7 @@ static void free_all(void *arg)
 	bfd_stop();
 	listener_stop();
 	while (!TAILQ_EMPTY(&domains))
-		domain_free(TAILQ_FIRST(&domains), retain_mode);
+		domain_free(TAILQ_FIRST(&domains), retain_mode ? FIB_LEAVE_ALL : FIB_LEAVE_NOTHING);
 }
 
 /* Early, zebra has yet to delete its routes. Late, the thread has stopped. */

@@ -84,7 +84,19 @@ def test_clean_exit_leaves_nothing(net):
     check_protects(net)
 
 
+def test_retained_routes_that_nobody_announces_go(net):
+    net.r1.stop("zebra", signal.SIGKILL)
+    for name in net.names:
+        net.withdraw(name)
+    start(net, *KEEP)
+    until(lambda: net.r1.passed().get("retained") == net.total, "the retained routes")
+    assert all(route.links == {"to-u1": 1} for route in kernel.routes(net.r1).values())
+    until(lambda: not kernel.routes(net.r1) and not net.r1.our_objects(), "the sweep")
+
+
 def test_module_is_removed_and_added(net):
+    # Without it, stock FRR 10.3 makes blackholes of the routes that it finds.
+    net.r1.sysctl("net.ipv4.nexthop_compat_mode", 1)
     with net.lossless(ipv4_only(net)):
         net.r1.stop("zebra", signal.SIGKILL)
         start(net, *KEEP, pic=False)
