@@ -91,11 +91,11 @@ def sent_by_ospf6d(side):
 def forward_alike(net, stock):
     ours, theirs = ({prefix: route.links for prefix, route in kernel.routes(side.r1).items()} for side in (net, stock))
     differing = {p: (ours.get(p), theirs.get(p)) for p in ours.keys() | theirs.keys() if ours.get(p) != theirs.get(p)}
-    # ospf6d, which has no module, does not always find the same paths to the subnet of a link. It may also
-    # send one over a link that is down and never again, and zebra then keeps it inactive.
+    # ospf6d, which has no module, does not always find the same paths to the subnet of a link, or any. It may
+    # also send one over a link that is down and never again, and zebra then keeps it inactive.
     one, other = sent_by_ospf6d(net), sent_by_ospf6d(stock)
-    for prefix in one.keys() & other.keys():
-        if prefix.endswith("/64") and one[prefix] != other[prefix]:
+    for prefix in one.keys() | other.keys():
+        if prefix.endswith("/64") and one.get(prefix) != other.get(prefix):
             differing.pop(prefix, None)
     assert not differing, f"{len(differing)} differ: {sorted(differing.items())[:3]}"
     assert net.burst().dark <= stock.burst().dark
