@@ -13,6 +13,7 @@ from typing import Any
 from unittest import mock
 
 from pic import build
+from pic.wait import until
 
 sys.path.insert(0, str(build.frr_topotests()))
 
@@ -39,6 +40,26 @@ def _set_all_at_once(namespace: Any) -> None:
     with mock.patch.multiple(topotest, sysctl_assure=note, sysctl_atleast=note):
         _set_one_by_one(namespace)
     namespace.cmd_status(shlex.join(["sysctl", "-qew", *settings]))
+
+
+def _wait_for_nsenter() -> None:
+    """FRR 10.3 takes a node's namespaces for made once they differ from its parent's, as ours do too."""
+    from munet.base import Commander
+
+    start = Commander.popen
+
+    def popen(commander: Any, command: Any, **options: Any) -> Any:
+        process = start(commander, command, **options)
+        if command[0].endswith("/mutini.py"):
+            line = Path(f"/proc/{process.pid}/cmdline")
+            until(lambda: b"python" in line.read_bytes().split(b"\0")[0], "a node to enter its parent's namespaces")
+        return process
+
+    setattr(Commander, "popen", popen)
+
+
+if (build.frr_topotests() / "munet").is_dir():
+    _wait_for_nsenter()
 
 
 def adapt() -> None:

@@ -114,7 +114,9 @@ class Router(Node):
     def take_repairs(self, prefixes: int, plane: str = "kernel") -> list[Any]:
         """The repairs of at least this many prefixes since this was last called."""
         events = self.pic("events")["events"]
-        self.ask("zebra", "clear pic events")
+        # Or one who polls would clear the repair that comes in between.
+        if events:
+            self.ask("zebra", "clear pic events")
         return [event for event in events if event["prefixes"] >= prefixes and event["plane"] == plane]
 
     def take_repair_writes(self, prefixes: int) -> int:

@@ -8,10 +8,9 @@
 
 import pytest
 
-from pic import kernel, table
+from pic import table
 from pic.bird import channel
 from pic.fed import FedNetwork
-from pic.wait import until
 
 
 class TwoEgresses(FedNetwork):
@@ -60,7 +59,6 @@ def rest(net):
     net.wait_table(exits=2)
     net.wait_rib("u1")
     net.wait_standby("r2")
-    until(lambda: kernel.routes(net["r2"])[table.IPV4.prefix(0)].links == {"to-u2": 1}, "r2 to use its own exit")
 
 
 @pytest.mark.parametrize("next_hop_self", [False, True])

@@ -70,6 +70,10 @@ class TestVrfs:
         def leaves():
             return net.r1.pic("summary")["leaves"]
 
+        def orphans(table_id):
+            """The kernel routes that zebra heard of after the VRF's end, which it gives to the default VRF."""
+            return net.r1.ask("zebra", f"show ipv6 route table {table_id}").count("K>*")
+
         gateway = net.address("u2", "r1")
         net.r1.wait_quiet()
         before = leaves()
@@ -80,8 +84,9 @@ class TestVrfs:
                 until(lambda: net.r1.coverage("unprotected", "spare") == 20, "the VRF's routes")
                 kernel_routes = [f"route add blackhole {p} table {table_id}" for p in table.IPV6.prefixes(100)]
                 net.r1.ip(*kernel_routes, "link del spare")
-                until(lambda: leaves() == before, "its leaves to go")
+                until(lambda: leaves() == before + orphans(table_id), "its leaves to go")
                 net.r1.run("ip", "-6", "route", "flush", "table", table_id)
+                until(lambda: leaves() == before, "the orphans to go")
 
     def test_evpn_type_5_is_passed_through_whole(self, net):
         """A second link to u3, in the default VRF, is the underlay."""
