@@ -84,6 +84,7 @@ class Core(FedNetwork):
             self.add_exit(name)
         for a, b in METRICS:
             self.link(a, b)
+        self.e1_link_local = {name: self.link_local_address("e1", name) for name in ("p1", "p2")}
         self.restore_transit()
         self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
 
@@ -107,7 +108,9 @@ class Core(FedNetwork):
     def restore_transit(self) -> None:
         """The core routers have no BGP. Their routes go when their links do."""
         for name in ("p1", "p2"):
-            self.route(name, "e1", *RANGES)
+            # The kernel refuses a global IPv6 gateway while ospf6d still has a route to its subnet.
+            gateways = {False: self.address("e1", name), True: self.e1_link_local[name]}
+            self[name].ip(*(f"route replace {prefix} via {gateways[':' in prefix]} dev to-e1" for prefix in RANGES))
 
     def _igp(self, name: str) -> str:
         metrics = {b if a == name else a: metric for (a, b), metric in METRICS.items() if name in (a, b)}

@@ -116,10 +116,14 @@ class Network:
     def address6(self, near: str, far: str) -> str:
         return "fd00:{}::{}".format(*self.ends[near, far])
 
+    def link_local_address(self, near: str, far: str) -> str:
+        """The one that the kernel makes, or is about to."""
+        mac = bytes.fromhex(self[near].ip_json(f"link show to-{far}")[0]["address"].replace(":", ""))
+        return f"fe80::{mac[0] ^ 2:x}{mac[1]:02x}:{mac[2]:x}ff:fe{mac[3]:02x}:{mac[4]:x}{mac[5]:02x}"
+
     def route(self, near: str, far: str, *prefixes: str) -> None:
         """Kernel routes, for the nodes that are not under test."""
-        # An IGP may still have a route to the subnet of a link that has just returned.
-        gateways = {False: self.address(far, near), True: f"{self.address6(far, near)} dev to-{far} onlink"}
+        gateways = {False: self.address(far, near), True: self.address6(far, near)}
         self[near].ip(*(f"route replace {prefix} via {gateways[':' in prefix]}" for prefix in prefixes))
 
     def cut(self, near: str, far: str) -> None:
