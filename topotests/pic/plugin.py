@@ -8,8 +8,11 @@ import pytest
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item: Any) -> Generator[None, Any, None]:
-    if (yield).get_result().failed and "net" in getattr(item, "funcargs", {}):
+    report = (yield).get_result()
+    if report.failed and "net" in getattr(item, "funcargs", {}):
         item.funcargs["net"].keep_logs = True
+        for node in item.funcargs["net"].nodes.values() if report.when == "call" else []:
+            node.save_state(item.name)
 
 
 @pytest.hookimpl(trylast=True)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A node that runs FRR, with or without the modules."""
 
+import contextlib
 import json
 import re
 import socket
@@ -14,6 +15,11 @@ from pic.wait import SLOWNESS, until
 MODULES = {"zebra": "dplane_pic.so", "bgpd": "bgpd_pic.so", "ospfd": "ospfd_pic.so"}
 FIRST_ID = 250_000_000
 QUIET_SECONDS = 0.5
+KERNEL_STATE = ["address", "neighbour", "nexthop", "route show table all"]
+DAEMON_STATE = {
+    "zebra": ["ip route vrf all", "ipv6 route vrf all", "mpls table", "pic events vrf all", "pic verify vrf all"],
+    "bgpd": ["bgp vrf all ipv4", "bgp vrf all ipv6", "bgp nexthop"],
+}
 
 
 class Router(Node):
@@ -177,6 +183,16 @@ class Router(Node):
 
         until(is_quiet, f"{self.name} to be quiet", seconds)
         self.settle(seconds)
+
+    def save_state(self, name: str) -> None:
+        """Writes down beside the logs what the kernel and the daemons hold now."""
+        with open(self.directory / f"{name}.state", "w") as file:
+            for command in KERNEL_STATE:
+                print(f"# ip {command}", self.attempt("ip", *command.split())[1], sep="\n", file=file)
+            for daemon in self.processes:
+                for command in DAEMON_STATE.get(daemon, []):
+                    with contextlib.suppress(AssertionError, OSError):
+                        print(f"# show {command}", self.ask(daemon, f"show {command}"), sep="\n", file=file)
 
     def allocations(self) -> int:
         """How many blocks of memory zebra's module holds."""
