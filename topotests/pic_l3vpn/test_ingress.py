@@ -34,6 +34,13 @@ def prefer_e1(net, size):
     net.wait_protected()
 
 
+def send_labelled(net):
+    """Has the source send to an address of e1's with r1's label for e1, and returns it."""
+    transit = net.address("e1", "sink")
+    net.source.ip(f"route replace {transit} encap mpls {net.label('r1', 'e1')} via {net.address('r1', 'source-core')}")
+    return transit
+
+
 class RingTests:
     @pytest.fixture(scope="class")
     def net(self):
@@ -44,10 +51,7 @@ class RingTests:
 class VpnTests(RingTests):
     def test_igp_backup_carries_igp_vpn_and_transit_traffic_before_spf(self, net):
         e1, igp = net["e1"], DAEMONS[self.transport][0]
-        transit = net.address("e1", "sink")
-        net.source.ip(
-            f"route replace {transit} encap mpls {net.label('r1', 'e1')} via {net.address('r1', 'source-core')}"
-        )
+        transit = send_labelled(net)
         prefer_e1(net, SIZES[0])
         net.r1.configure(*self.protection)
         tunnel = ("e2", net.label("e2", "p2"), net.label("p2", "e1"))
@@ -208,6 +212,7 @@ class TestIsisSegmentRouting(VpnTests):
         net.announce_vpn("e1", 200, FAR_PES[0], label=lambda at: 10000 + at)
         net.announce_vpn("e2", 100, FAR_PES[1], label=lambda at: 20000 + at)
         net.announce_labelled("e1", FAR_PES[0], 501, 200)
+        net.announce_labelled("e2", FAR_PES[1], 503, 100)
         for depth in (1, 2, 3):
             net.r1.ask("zebra", "configure", f"pic max-depth {depth}")
             net.wait_ways(
@@ -216,7 +221,7 @@ class TestIsisSegmentRouting(VpnTests):
         net.r1.wait_quiet()
         net.r1.take_repairs(1)
         before = net.r1.pic("summary")["ebpf"]["packetsForwarded"]
-        net.wait_ways(lambda address: {("p1", net.label("p1", "e1"))}, [net.address("e1", "sink")], sink="e1")
+        net.wait_ways(lambda address: {("p1", net.label("p1", "e1"))}, [send_labelled(net)], sink="e1")
         assert net.r1.pic("summary")["ebpf"]["packetsForwarded"] > before
         with net.r1.paused("bgpd"):
             net.kill_e1()
