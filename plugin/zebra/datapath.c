@@ -19,6 +19,9 @@ static char failure[160];
 
 static void tick(void *arg)
 {
+	/* After a stall, the map must have the links' news before its lease is renewed. */
+	fib_read_events(served->fib);
+	domain_settle(served);
 	ebpf_tick(ebpf);
 	task_after(&ticker, EBPF_TICK_MSEC);
 }
