@@ -44,6 +44,8 @@ struct slot {
 	bool standby;
 	/* Scratch of a repair: the layout sends traffic to its adjacency. */
 	bool wanted;
+	/* Scratch of a repair: the layout has the member's "new_hop" in its place. */
+	bool redirects;
 	/* Scratch of an audit: the kernel's group has it. */
 	bool seen;
 };

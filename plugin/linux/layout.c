@@ -21,6 +21,22 @@ bool layout_uses(const struct layout *layout, const struct hop *hop)
 	return find_primary(layout, hop) < layout->count;
 }
 
+const struct hop *layout_successor(const struct layout *layout, const struct member_key *member)
+{
+	const struct hop *found = NULL;
+
+	for (const struct member_key *key = layout->primaries;
+	     key < layout->primaries + layout->count; key++) {
+		if (key->owner != member->owner || key->family != member->family ||
+		    key->role != member->role)
+			continue;
+		if (found)
+			return NULL;
+		found = &key->hop;
+	}
+	return found;
+}
+
 bool layout_is_on_one_link(const struct layout *layout)
 {
 	for (unsigned int i = 1; i < layout->count; i++)

@@ -27,6 +27,8 @@ bool layout_compute(struct fib *fib, const struct fib_group *group, struct layou
 bool layout_has_path(struct fib *fib, const struct routing *routing, uint8_t family);
 
 bool layout_uses(const struct layout *layout, const struct hop *hop);
+/* The hop of the one primary that differs from a member in nothing else. NULL if not just one. */
+const struct hop *layout_successor(const struct layout *layout, const struct member_key *member);
 bool layout_is_on_one_link(const struct layout *layout);
 
 static inline struct weights layout_weights(const struct layout *layout)

@@ -12,7 +12,7 @@ int member_write(struct fib *fib, struct member *member)
 	char gateway[PIC_PREFIX_STRLEN];
 
 	/* A link that has just gone down is no surprise: its event is on the way. */
-	if (error && error != ENETDOWN)
+	if (error && error != ENETDOWN && error != ENOENT)
 		fib_warn(fib, "the kernel refused next hop %s on interface %u: %s",
 			 pic_addr_str(&content.hop.adjacency.gateway, gateway),
 			 content.hop.adjacency.ifindex, fib->writer.complaint);
@@ -38,6 +38,20 @@ struct member *member_get(struct fib *fib, const struct member_key *key)
 		return member;
 	fib->maintenance_due = true;
 	return NULL;
+}
+
+void member_redirect(struct fib *fib, struct member *member, const struct hop *hop)
+{
+	struct member_key old = member->key, key = old;
+
+	key.hop = *hop;
+	if (!member->object.id || pic_hash_find(&fib->member_index, &key, sizeof(key)))
+		return;
+	pic_hash_remove(&fib->member_index, &member->node);
+	member->key = key;
+	if (member_write(fib, member))
+		member->key = old;
+	pic_hash_insert(&fib->member_index, &member->node, &member->key, sizeof(key));
 }
 
 bool members_use_link(const struct fib *fib, uint32_t ifindex)

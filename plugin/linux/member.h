@@ -33,14 +33,19 @@ struct member {
 	struct pic_hash_node node;
 	struct member_key key;
 	LIST_ENTRY(member) entry;
-	/* The groups that hold it; during a repair, how many want it gone. */
+	/* The groups that hold it. */
 	unsigned int holders;
+	/* During a repair: how many of them want it gone, and how many led to "new_hop". */
 	unsigned int unwanted;
+	unsigned int redirects;
+	struct hop new_hop;
 };
 
 /* Finds a member or creates it in the kernel. NULL if the kernel refuses. */
 struct member *member_get(struct fib *fib, const struct member_key *key);
 int member_write(struct fib *fib, struct member *member);
+/* Leads it to another hop, in all its groups at once. Does nothing if that cannot be. */
+void member_redirect(struct fib *fib, struct member *member, const struct hop *hop);
 bool members_use_link(const struct fib *fib, uint32_t ifindex);
 /* Whether some member on the link has the role MEMBER_PROTECTED. */
 bool members_are_protected(const struct fib *fib, uint32_t ifindex);

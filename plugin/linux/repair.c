@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * From a change in the chain to the kernel. A repair does only what stops the
- * loss, and by deleting members where it can: that takes the kernel constant
- * time, whereas a replace may walk every route. The rest is maintenance.
+ * loss, by the cheapest means. It deletes members, or else redirects them, and
+ * either write serves many groups. Only then does it replace a group, for which
+ * the kernel waits for its readers and may walk every route. The rest is maintenance.
  */
 #include <stdlib.h>
 
@@ -20,6 +21,20 @@ static bool misroutes(const struct fib_group *group)
 	return group->damaged;
 }
 
+/* IPv4 only: redirecting a member would not end the IPv6 routes that sockets have cached. */
+static void vote_to_redirect(struct slot *slot, const struct layout *layout)
+{
+	struct member *member = slot->member;
+	const struct hop *hop = layout_successor(layout, &member->key);
+
+	if (!hop || slot->standby || member->key.family != PIC_IPV4 ||
+	    (member->redirects && !hop_equal(hop, &member->new_hop)))
+		return;
+	member->new_hop = *hop;
+	member->redirects++;
+	slot->redirects = true;
+}
+
 /*
  * Counts the group's votes for deleting members. It casts them only if what
  * remains forwards rightly, so a delete never makes a group worse.
@@ -35,11 +50,12 @@ static void vote(struct fib *fib, struct fib_group *group)
 		primary_stays |= slot->wanted && !slot->standby;
 		standby_stays |= slot->wanted && slot->standby;
 	}
-	if (!primary_stays && !standby_stays)
-		return;
-	for (struct slot *slot = group->slots; slot < group->slots + group->count; slot++)
-		if (!slot->wanted && !(slot->standby && primary_stays))
+	for (struct slot *slot = group->slots; slot < group->slots + group->count; slot++) {
+		if (!primary_stays && !standby_stays)
+			vote_to_redirect(slot, &layout);
+		else if (!slot->wanted && !(slot->standby && primary_stays))
 			slot->member->unwanted++;
+	}
 }
 
 /* Deletes those of a group's standbys, or of its primaries, that all their holders want gone. */
@@ -56,8 +72,6 @@ static void count_votes(struct fib *fib, const struct fib_group *group, bool sta
 
 static void delete_unwanted(struct fib *fib, struct fib_group **groups, size_t count)
 {
-	for (size_t i = 0; i < count; i++)
-		vote(fib, groups[i]);
 	/* Standbys first, or they would get traffic for a moment. */
 	for (size_t i = 0; i < count; i++)
 		count_votes(fib, groups[i], true);
@@ -66,6 +80,21 @@ static void delete_unwanted(struct fib *fib, struct fib_group **groups, size_t c
 	fib_flush(fib);
 	for (size_t i = 0; i < count; i++)
 		group_prune(groups[i]);
+}
+
+/* Redirects those of a group's members for which all their holders want the same hop. */
+static void redirect(struct fib *fib, struct fib_group *group)
+{
+	for (struct slot *slot = group->slots; slot < group->slots + group->count; slot++) {
+		struct member *member = slot->member;
+
+		if (member->redirects == member->holders)
+			member_redirect(fib, member, &member->new_hop);
+		member->redirects = 0;
+		if (slot->redirects && hop_equal(&member->key.hop, &member->new_hop))
+			slot->wanted = group->moved = true;
+		slot->redirects = false;
+	}
 }
 
 static int most_routes_first(const void *a, const void *b)
@@ -94,8 +123,12 @@ static size_t repair_suspects(struct fib *fib)
 	}
 	SLIST_INIT(&fib->suspects);
 
+	for (size_t i = 0; i < count; i++)
+		vote(fib, groups[i]);
 	delete_unwanted(fib, groups, count);
 	qsort(groups, count, sizeof(struct fib_group *), most_routes_first);
+	for (size_t i = 0; i < count; i++)
+		redirect(fib, groups[i]);
 	for (size_t i = 0; i < count; i++) {
 		group = groups[i];
 		if (group->object.id && group->routes && misroutes(group)) {

@@ -61,6 +61,21 @@ def test_default_route_resolves_as_zebra_is_set(net):
     wait_links(net, A)
 
 
+def test_new_path_takes_one_write_for_all_groups_of_a_next_hop(net):
+    """The two routes have different covers, and so different groups."""
+    other, hosts = "10.201.0.0/24", net.own([HOSTS[A], "10.201.0.1"])
+    net.route("r1", "u1", FAR[0])
+    net.r1.configure(f"ip route {A} {FAR[0]}", "ip route 10.201.0.0/16 Null0", f"ip route {other} {FAR[0]}")
+    net.wait_delivery("u1", addresses=hosts)
+    net.r1.wait_quiet()
+    assert len({net.r1.pic(f"route {prefix}")["leaf"]["group"]["id"] for prefix in (A, other)}) == 2
+    net.r1.take_repairs(1)
+    with net.r1.paused("staticd"), net.lossless(hosts):
+        net.route("r1", "u2", FAR[0])
+        net.wait_delivery("u2", addresses=hosts)
+        assert net.r1.take_repair_writes(2) == 1
+
+
 def test_leg_that_falls_onto_a_null_aggregate_carries_nothing(net):
     net.route("r1", "u1", FAR[0])
     net.route("r1", "u2", FAR[1])
