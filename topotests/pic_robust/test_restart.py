@@ -55,6 +55,8 @@ def ipv4_only(net):
 def test_retained_state_is_adopted_without_loss(net, how):
     """The new bgpd may hear from either upstream first."""
     old = {found["id"] for found in net.r1.our_objects()}
+    # FRR 10.3 deletes its clients' routes despite -r, if this queue gets to run before zebra exits.
+    net.r1.ask("zebra", "configure", "zebra work-queue 0")
     with net.lossless():
         net.r1.stop("zebra", how)
         assert {found["id"] for found in net.r1.our_objects()} == old
