@@ -25,6 +25,8 @@ from pic.wait import until
 METRICS = {("r1", "p1"): 10, ("p1", "e1"): 10, ("e1", "p2"): 10, ("p2", "e2"): 35, ("e2", "r1"): 20}
 ROUTERS, EGRESSES = ["r1", "p1", "e1", "p2", "e2"], ["e1", "e2"]
 DAEMONS = {"ldp": ["isisd", "ldpd"], "isis-sr": ["isisd"], "ospf-sr": ["ospfd"]}
+# Stock zebra keeps the next hops of both if it gets two versions of an LSP within one run of its queue.
+SPACED_SPF = "spf-delay-ietf init-delay 500 short-delay 500 long-delay 500 holddown 0 time-to-learn 0"
 SR_BASE, IMPLICIT_NULL = 16000, 3
 LABELLED_IPV4, VPN = (1, 4), {4: (1, 128), 6: (2, 128)}
 LOCAL_PREF, EXTENDED_COMMUNITIES, PREFIX_SID = 5, 16, 40
@@ -143,6 +145,7 @@ class Ring(Network):
             )
             lines += ["segment-routing on", f"segment-routing prefix {node.loopback}/32 index {number}"]
             lines += [f"segment-routing prefix {node.loopback6}/128 index {10 + number}"] * is_isis
+            lines += [SPACED_SPF] * is_isis
         return "\n".join(lines) + "\nexit\n"
 
     def _bgp(self) -> str:
