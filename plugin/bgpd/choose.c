@@ -140,12 +140,15 @@ static struct bgp_path_info *best_of(const struct candidates *candidates,
 {
 	struct bgp_path_info *best = NULL;
 
+	for (unsigned int i = 0; i < candidates->count; i++)
+		if (candidates->paths[i] == advertised)
+			return candidates->paths[i];
+	if (compat_ranks_paths())
+		return candidates->paths[0];
 	for (unsigned int i = 0; i < candidates->count; i++) {
 		struct bgp_path_info *path = candidates->paths[i];
 
-		if (path == advertised)
-			return path;
-		if (!compat_ranks_paths() && !is_beaten_in_its_as(candidates, path) &&
+		if (!is_beaten_in_its_as(candidates, path) &&
 		    (!best || compat_compare(candidates->table, path, best).wins))
 			best = path;
 	}
