@@ -10,7 +10,7 @@ from typing import Any, Callable, Iterator
 from bench.measure import wait_idle
 from pic import kernel, speaker, table
 from pic.exchange import Exchange
-from pic.lans import Lans
+from pic.lans import LANS, Lans
 from pic.wait import until
 
 Rows = Iterator[dict[str, Any]]
@@ -30,7 +30,7 @@ def _time_repairs(net: Lans, fail: Callable[[], object], mend: Callable[[], obje
 
 
 def repair(size: int) -> Rows:
-    """Until the kernel has acknowledged the repair of 100 pathlists, by each of the two means."""
+    """Until the kernel has acknowledged the repair of 100 pathlists, by a standby or a new path."""
 
     def reconnect() -> None:
         net.birds["u1"].control("enable four")
@@ -40,10 +40,23 @@ def repair(size: int) -> Rows:
         net.announce_apart(10 * PATHLISTS, 1, PATHLISTS)
         net.wait_apart()
         yield {"by": "standbys"} | _time_repairs(net, lambda: net.birds["u1"].control("disable four"), reconnect)
+
+        egress = "192.0.2.1"
+        net.route("r1", "u1", egress)
+        net.r1.configure("router bgp 65000", "bgp disable-ebgp-connected-route-check")
+        net.birds["u1"].routes("v4", [f"{prefix} bgp_next_hop = {egress};" for prefix in table.IPV4.prefixes(net.size)])
+        net.birds["u1"].apply()
+        until(lambda: egress in str(net.r1.pic(f"route {net.probed[-1]}")), "the new next hop")
+        yield {"by": "a new path to their one next hop"} | _time_repairs(
+            net,
+            lambda: net.r1.ip(f"route replace {egress} via {LANS['u1'][2]}"),
+            lambda: net.route("r1", "u1", egress),
+        )
+
         core = "203.0.113.0/24"
         net.route("r1", "u1", core)
         net.r1.configure(*(f"ip route 10.200.{at}.0/24 203.0.113.{1 + at}" for at in range(PATHLISTS)))
-        yield {"by": "a new path"} | _time_repairs(
+        yield {"by": "a new path to a next hop of each"} | _time_repairs(
             net, lambda: net.route("r1", "u2", core), lambda: net.route("r1", "u1", core)
         )
 
