@@ -24,8 +24,10 @@
 #define MAX_TARGETS 1024
 #define MAX_LINKS 64
 #define MAX_ROUNDS 3600000
-/* Time for a packet that waits for ARP. */
-#define LINGER_MSEC 50
+/* Time for a packet that is still on its way; in parts, so that one stall cannot use it up. */
+#define LINGER_MSEC 10
+#define LINGER_PARTS 5
+#define ROOM_MSEC 1000
 
 struct packet {
 	uint32_t target;
@@ -167,13 +169,19 @@ static void report(unsigned int rounds)
 	printf("}\n");
 }
 
+/* Late rounds can fill the socket, since ksoftirqd does not run while we do. That is no loss. */
 static void send_round(int source, unsigned int round)
 {
+	struct pollfd room = {.fd = source, .events = POLLOUT};
+
 	for (unsigned int i = 0; i < target_count; i++) {
+		const struct sockaddr *address = (struct sockaddr *)&targets[i].address;
 		struct packet packet = {i, round};
 
-		sendto(source, &packet, sizeof(packet), 0, (struct sockaddr *)&targets[i].address,
-		       sizeof(targets[i].address));
+		while (sendto(source, &packet, sizeof(packet), 0, address,
+			      sizeof(targets[i].address)) < 0 &&
+		       errno == EAGAIN && poll(&room, 1, ROOM_MSEC) > 0)
+			;
 	}
 }
 
@@ -218,8 +226,9 @@ int main(int argc, char **argv)
 		}
 		wait_for_round(&due, interval);
 	} while (round < limit && poll(&input, 1, 0) == 0);
-	while (poll(&(struct pollfd){.fd = sink, .events = POLLIN}, 1, LINGER_MSEC) > 0)
-		receive_all(sink);
+	for (int part = 0; part < LINGER_PARTS; part++)
+		while (poll(&(struct pollfd){.fd = sink, .events = POLLIN}, 1, LINGER_MSEC) > 0)
+			receive_all(sink);
 	report(round);
 	return 0;
 }
