@@ -159,7 +159,7 @@ static enum action plan(struct job *job)
 
 	if (dplane_ctx_is_skip_kernel(ctx) || (!is_route(ctx) && !is_nexthop(ctx) && !is_lsp(ctx)))
 		return IGNORE;
-	/* Despite -r, FRR 10.3 goes on to delete the routes of the clients that it has just closed. */
+	/* Despite -r, FRR 10.3 may yet delete the routes of the clients that it has just closed. */
 	if (retain_mode && zebra_router_in_shutdown())
 		return DONE;
 	if (is_nexthop(ctx))
