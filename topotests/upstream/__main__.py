@@ -50,10 +50,10 @@ def compare(suite: str, directory: Path) -> tuple[int, int]:
     counted = [test for test, passed in stock.items() if passed]
     broken = [test for test in counted if not ours.get(test)]
     lines = [f"{name}: of {len(stock)} tests {len(counted)} pass on stock, {len(counted) - len(broken)} with us too"]
-    lines += [f"  {test}: {suites.LITERAL.get(test, 'FAILED')}" for test in broken]
+    lines += [f"  {test}: {suites.DIFFERING.get(test, 'FAILED')}" for test in broken]
     print("\n".join(lines), flush=True)
     # A suite that stock cannot run at all proves nothing.
-    return len(counted) - len(broken), sum(test not in suites.LITERAL for test in broken) + (not counted)
+    return len(counted) - len(broken), sum(test not in suites.DIFFERING for test in broken) + (not counted)
 
 
 def main() -> int:

@@ -47,7 +47,7 @@ def verify_and_stop(router: Any, *arguments: Any, **options: Any) -> Any:
 
 def pytest_collection_modifyitems(items: list[Any]) -> None:
     """A test that fails would have the rest of its suite skipped."""
-    left_out = suites.LITERAL if os.environ.get("PIC_MODULES") else {}
+    left_out = suites.DIFFERING if os.environ.get("PIC_MODULES") else {}
     items[:] = [item for item in items if f"{item.path.stem}.{item.name}" not in left_out]
 
 

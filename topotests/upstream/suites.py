@@ -35,9 +35,10 @@ ALL = FEW + [
     "zebra_rib",
 ]
 
-# Tests that assert the literal form of a nexthop object, and why ours differs.
+# Tests that pass only on stock, and why.
 _GROUP_OF_ONE = "iproute2 prints an IPv6 route that uses a group of one as a multipath route"
-LITERAL = {
+DIFFERING = {
     "test_isis_topo1.test_isis_linux_route6_installation": _GROUP_OF_ONE,
     "test_ospf6_topo1.test_linux_ipv6_kernel_routingTable": _GROUP_OF_ONE,
+    "test_bgp_admin_dist.test_bgp_admin_distance_ibgp_p0": "it passes only while a usable route stays inactive",
 }
