@@ -22,28 +22,35 @@ chain_sources = \
 	lib/pic_backwalk.c lib/pic_chain.c lib/pic_fault.c lib/pic_flatten.c lib/pic_hash.c \
 	lib/pic_leaf.c lib/pic_lookahead.c lib/pic_memory.c lib/pic_nexthop.c lib/pic_order.c \
 	lib/pic_outlabels.c lib/pic_pathlist.c lib/pic_plane.c lib/pic_prefix.c lib/pic_resolve.c \
-	lib/pic_trie.c lib/pic_walk.c
+	lib/pic_pool.c lib/pic_trie.c lib/pic_walk.c
+kernel_sources = \
+	plugin/kernel/message.c plugin/kernel/message_parse.c plugin/kernel/netlink.c \
+	plugin/kernel/rp_filter.c plugin/kernel/rules.c plugin/kernel/sysctl.c
 linux_sources = \
-	plugin/linux/audit.c plugin/linux/buckets.c plugin/linux/cover.c \
-	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fib.c plugin/linux/group.c \
-	plugin/linux/inspect.c plugin/linux/layout.c plugin/linux/link.c plugin/linux/lsp.c \
-	plugin/linux/maintain.c plugin/linux/member.c plugin/linux/message.c \
-	plugin/linux/netlink.c plugin/linux/object.c plugin/linux/repair.c plugin/linux/route.c \
-	plugin/linux/sysctl.c
+	plugin/linux/arrange.c plugin/linux/audit.c plugin/linux/carrier.c \
+	plugin/linux/covering_route.c plugin/linux/neighbour.c \
+	plugin/linux/repair_interface.c plugin/linux/repair_table.c \
+	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fallback.c \
+	plugin/linux/fib.c plugin/linux/group.c plugin/linux/inspect.c plugin/linux/layout.c \
+	plugin/linux/link.c plugin/linux/lsp.c plugin/linux/maintain.c plugin/linux/member.c \
+	plugin/linux/object.c plugin/linux/repair.c plugin/linux/route.c \
+	plugin/linux/rp_filter_cache.c plugin/linux/withhold.c
 
 ebpf_sources = \
-	plugin/ebpf/adjacency.c plugin/ebpf/arena.c plugin/ebpf/ebpf.c plugin/ebpf/interface.c \
-	plugin/ebpf/kernel.c plugin/ebpf/mirror.c plugin/ebpf/news.c plugin/ebpf/program.c \
+	plugin/ebpf/adjacency.c plugin/ebpf/arena.c plugin/ebpf/chain_copy.c plugin/ebpf/ebpf.c \
+	plugin/ebpf/exception.c plugin/ebpf/interface.c plugin/ebpf/kernel.c \
+	plugin/ebpf/notification.c plugin/ebpf/program.c plugin/ebpf/sysctls.c \
 	plugin/ebpf/trie.c
 
-noinst_LTLIBRARIES = libchain.la liblinux.la libebpf.la libcommon.la
+noinst_LTLIBRARIES = libchain.la libkernel.la liblinux.la libebpf.la libcommon.la
 libchain_la_SOURCES = $(chain_sources)
+libkernel_la_SOURCES = $(kernel_sources)
+libkernel_la_LIBADD = $(MNL_LIBS)
 liblinux_la_SOURCES = $(linux_sources)
-liblinux_la_LIBADD = $(MNL_LIBS)
 libebpf_la_SOURCES = $(ebpf_sources)
 libebpf_la_LIBADD = $(BPF_LIBS) -lm
-libcommon_la_SOURCES = plugin/common/allocator.c plugin/common/channel.c \
-	plugin/common/channel_socket.c plugin/common/output.c plugin/yang/model.c
+libcommon_la_SOURCES = plugin/common/allocator.c plugin/channel/channel.c \
+	plugin/channel/channel_socket.c plugin/cli/output.c plugin/yang/model.c
 libcommon_la_CPPFLAGS = $(FRR_CPPFLAGS)
 libcommon_la_CFLAGS = $(FRR_CFLAGS)
 libcommon_la_LIBADD = libchain.la $(JSON_LIBS) $(YANG_LIBS)
@@ -69,38 +76,9 @@ ospfd_pic_la_LDFLAGS = $(MODULE_LDFLAGS)
 # What those load, and what vtysh does.
 privatedir = $(moduledir)/pic
 private_LTLIBRARIES = zebra.la bgpd.la ospfd.la vtysh.la
-zebra_la_SOURCES = \
-	plugin/zebra/backup.c plugin/zebra/bfd.c plugin/zebra/commands.c plugin/zebra/convert.c \
-	plugin/zebra/coverage.c plugin/zebra/datapath.c plugin/zebra/domain.c \
-	plugin/zebra/history.c plugin/zebra/label_leaf.c plugin/zebra/linger.c \
-	plugin/zebra/listener.c plugin/zebra/lsp_backups.c plugin/zebra/mirror.c \
-	plugin/zebra/module.c plugin/zebra/owner.c plugin/zebra/paths.c plugin/zebra/provider.c \
-	plugin/zebra/reason.c plugin/zebra/report.c plugin/zebra/resend.c plugin/zebra/rewrite.c \
-	plugin/zebra/route.c plugin/zebra/settings.c plugin/zebra/sweep.c plugin/zebra/text.c \
-	plugin/zebra/trigger.c plugin/zebra/twin.c plugin/zebra/unreachable.c \
-	plugin/zebra/verify.c plugin/zebra/vrfs.c plugin/zebra/what_if.c
-zebra_la_CPPFLAGS = $(FRR_CPPFLAGS)
-zebra_la_CFLAGS = $(FRR_CFLAGS)
-zebra_la_LDFLAGS = $(MODULE_LDFLAGS)
-zebra_la_LIBADD = libcommon.la libebpf.la liblinux.la
-bgpd_la_SOURCES = \
-	plugin/bgpd/advertise.c plugin/bgpd/alternate.c plugin/bgpd/choose.c \
-	plugin/bgpd/commands.c plugin/bgpd/gate.c plugin/bgpd/instance.c plugin/bgpd/module.c \
-	plugin/bgpd/offer.c plugin/bgpd/path.c plugin/bgpd/policy.c plugin/bgpd/selection.c \
-	plugin/bgpd/sessions.c plugin/bgpd/unreachable.c plugin/common/sender.c \
-	plugin/compat/bgpd_api.c
-bgpd_la_CPPFLAGS = $(FRR_CPPFLAGS)
-bgpd_la_CFLAGS = $(FRR_CFLAGS)
-bgpd_la_LDFLAGS = $(MODULE_LDFLAGS)
-bgpd_la_LIBADD = libcommon.la
-ospfd_la_SOURCES = \
-	plugin/common/sender.c plugin/ospfd/border.c plugin/ospfd/instance.c plugin/ospfd/module.c \
-	plugin/ospfd/originate.c plugin/ospfd/receive.c plugin/ospfd/settings.c \
-	plugin/ospfd/watch.c
-ospfd_la_CPPFLAGS = $(FRR_CPPFLAGS)
-ospfd_la_CFLAGS = $(FRR_CFLAGS)
-ospfd_la_LDFLAGS = $(MODULE_LDFLAGS)
-ospfd_la_LIBADD = libcommon.la
+include plugin/zebra/subdir.am
+include plugin/bgpd/subdir.am
+include plugin/ospfd/subdir.am
 vtysh_la_SOURCES = plugin/vtysh/preload.c
 vtysh_la_CPPFLAGS = $(FRR_CPPFLAGS)
 vtysh_la_CFLAGS = $(PLAIN_CFLAGS) -fms-extensions
@@ -118,7 +96,7 @@ BPF_TARGET_FLAGS = -target bpf -mcpu=v3 -O2 -g -std=gnu11 -Wall -Wextra -Wno-unu
 	$(WERROR) $(BPF_CFLAGS) \
 	-iquote $(srcdir)/plugin -fdebug-prefix-map=$(abs_builddir)=. \
 	-idirafter /usr/include/$(shell $(CC) -print-multiarch)
-%.bpf.o: %.bpf.c plugin/ebpf/walk.bpf.h plugin/ebpf/format.h
+%.bpf.o: %.bpf.c plugin/ebpf/flow.bpf.h plugin/ebpf/walk.bpf.h plugin/ebpf/format.h
 	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CLANG) $(BPF_TARGET_FLAGS) -c -o $@ $<
 
 plugin/ebpf/forward.bpf.inc: plugin/ebpf/forward.bpf.o
@@ -141,11 +119,13 @@ uninstall-hook:
 include tests/Makefile.am
 
 # Not whole directories: automake would add what was built in them.
-dist_patterns = lib/*.h plugin/*/*.h plugin/*/*.bpf.c tests/*.h tests/*.py tests/fuzz_*.c \
-	topotests/*/*.h topotests/*/*.py topotests/*/*.bpf.c
+dist_patterns = lib/*.h plugin/*/*.h plugin/*/*/*.h plugin/*/*.bpf.c tests/*.h tests/*.py \
+	tests/fuzz_*.c topotests/*/*.h topotests/*/*.py topotests/*/*.bpf.c
 EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
-	build-aux/frr-source build-aux/in-root build-aux/in-vm build-aux/packages \
+	build-aux/frr-source build-aux/frr-variable build-aux/in-root build-aux/in-vm \
+	build-aux/check-includes build-aux/packages build-aux/step.sh \
 	plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in topotests/pytest.ini \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,$(dist_patterns))))
+include plugin/tools/subdir.am
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \
 	--with-moduledir='$${libdir}/frr/modules' --with-yangmodelsdir='$${datadir}/yang'

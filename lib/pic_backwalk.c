@@ -70,7 +70,10 @@ static unsigned int height_from_children(const struct pic_nexthop *nexthop)
 	return below < PIC_MAX_DEPTH ? below + 1 : PIC_MAX_DEPTH;
 }
 
-/* Heights only rise from zero and are capped, so this ends within the cap. */
+/*
+ * Finds loops and recomputes heights. Heights only rise from zero and are capped, so the
+ * iteration ends.
+ */
 static void measure(struct pic_chain *chain)
 {
 	struct pic_nexthop *nexthop;

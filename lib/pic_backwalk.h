@@ -8,7 +8,7 @@
 
 #include "pic_nexthop.h"
 
-/* Marks a next hop as a start of the next backwalk. */
+/* Marks a next hop as dirty, so that the next backwalk starts from it. */
 void pic_backwalk_from(struct pic_chain *chain, struct pic_nexthop *nexthop);
 void pic_backwalk(struct pic_chain *chain);
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "pic_chain.h"
 
+#include <string.h>
+
 #include "pic_backwalk.h"
 #include "pic_fault.h"
 #include "pic_leaf.h"
@@ -72,6 +74,29 @@ struct pic_pathlist *pic_chain_take_changed(struct pic_chain *chain)
 		pathlist->is_changed = false;
 	}
 	return pathlist;
+}
+
+bool pic_chain_set_repair_links(struct pic_chain *chain, const uint32_t *links, unsigned int count)
+{
+	struct pic_nexthop *nexthop;
+
+	if (count == chain->repair_link_count &&
+	    !memcmp(links, chain->repair_links, count * sizeof(*links)))
+		return false;
+	memcpy(chain->repair_links, links, count * sizeof(*links));
+	chain->repair_link_count = count;
+	TAILQ_FOREACH (nexthop, &chain->nexthops, entry)
+		pic_backwalk_from(chain, nexthop);
+	pic_backwalk(chain);
+	return true;
+}
+
+bool pic_chain_is_repair_link(const struct pic_chain *chain, uint32_t ifindex)
+{
+	for (unsigned int i = 0; i < chain->repair_link_count; i++)
+		if (chain->repair_links[i] == ifindex)
+			return true;
+	return false;
 }
 
 struct pic_table *pic_table_find(const struct pic_chain *chain, uint32_t id)

@@ -13,10 +13,15 @@
 #include "pic_plane.h"
 #include "pic_trie.h"
 
-/* Pathlists that a packet may visit. Inter-AS option C needs three. */
+/* The most pathlists that a packet may visit. Inter-AS option C needs three. */
 #define PIC_MAX_DEPTH 8
-/* Paths in a pathlist, flattened or not: the most that FRR can be built for. */
+/* The most paths in a pathlist, flattened or not. FRR cannot be built for more. */
 #define PIC_MAX_PATHS 256
+
+/* An AS has few exits, and each needs a link to each of the others. */
+#define PIC_MAX_REPAIR_LINKS 32
+
+struct pic_path_spec;
 
 /* A routing table or VRF. */
 struct pic_table {
@@ -27,22 +32,30 @@ struct pic_table {
 	/* The addresses of recursive next hops that resolve here. */
 	struct pic_trie targets[PIC_FAMILIES];
 	bool resolve_via_default[PIC_FAMILIES];
-	/* A VRF's own table: a packet that matches nothing here has nowhere else to go. */
+	/*
+	 * This is a VRF's own table, so a packet that matches nothing here has nowhere else to
+	 * go.
+	 */
 	bool is_final;
-	/* The hierarchical plane's own, and the caller's. */
+	/* "handle" belongs to the hierarchical plane, and "data" to the caller. */
 	uint32_t handle;
 	void *data;
 };
 
 struct pic_chain {
-	/* The levels of indirection that each pathlist's "flat" has. */
+	/* The number of levels to which each pathlist's "flat" is flattened. */
 	unsigned int depth;
 	size_t leaf_data_size;
-	/* A back end enters itself here, and the owner may ask to hear of its repairs. */
+	struct pic_pool leaves;
+	/*
+	 * Back ends register in "planes". The caller may set "repaired" to hear of their repairs.
+	 */
 	struct pic_plane *planes[PIC_PLANE_KINDS];
-	void (*repaired)(void *owner, const struct pic_plane *plane,
+	void (*repaired)(void *repaired_arg, const struct pic_plane *plane,
 			 const struct pic_repair *repair);
-	void *owner;
+	void *repaired_arg;
+	/* If set, this is called for each path to a VTEP when its pathlist is made or freed. */
+	void (*vtep_path_changed)(const struct pic_path_spec *path, bool exists);
 
 	TAILQ_HEAD(, pic_table) tables;
 	struct pic_hash table_index;
@@ -55,11 +68,13 @@ struct pic_chain {
 	struct pic_hash outlabel_lists;
 	LIST_HEAD(, pic_fault_entry) faults;
 	uint32_t last_id;
+	uint32_t repair_links[PIC_MAX_REPAIR_LINKS];
+	unsigned int repair_link_count;
 
 	/* Next hops awaiting a backwalk; empty between calls. */
 	STAILQ_HEAD(, pic_nexthop) dirty;
 	TAILQ_HEAD(, pic_pathlist) changed;
-	/* Stamps scratch fields, so that no pass has to clear them. */
+	/* Each pass stamps scratch fields with a new epoch, so that none has to clear them. */
 	uint64_t epoch;
 
 	uint64_t backwalks;
@@ -67,7 +82,7 @@ struct pic_chain {
 };
 
 /*
- * A chain flattened to "depth" levels, 1 to PIC_MAX_DEPTH. Each leaf carries
+ * Creates a chain that is flattened to "depth" levels, 1 to PIC_MAX_DEPTH. Each leaf carries
  * "leaf_data_size" zeroed bytes for the caller.
  */
 struct pic_chain *pic_chain_new(unsigned int depth, size_t leaf_data_size);
@@ -76,15 +91,22 @@ void pic_chain_free(struct pic_chain *chain);
 void pic_chain_set_depth(struct pic_chain *chain, unsigned int depth);
 
 /*
- * Takes one of the pathlists whose flattened form has changed, which is all
- * that a forwarding plane must rewrite. NULL when there are no more.
+ * Takes the next pathlist whose flattened form has changed, or returns NULL if there is none. A
+ * forwarding plane has to rewrite only these.
  */
 struct pic_pathlist *pic_chain_take_changed(struct pic_chain *chain);
+
+/*
+ * Names the links whose far end never sends a packet back over them; see PIC_PATH_RETURNS. Returns
+ * whether they have changed.
+ */
+bool pic_chain_set_repair_links(struct pic_chain *chain, const uint32_t *links, unsigned int count);
+bool pic_chain_is_repair_link(const struct pic_chain *chain, uint32_t ifindex);
 
 /* Tables are made on first use and last as long as the chain. */
 struct pic_table *pic_table_get(struct pic_chain *chain, uint32_t id);
 struct pic_table *pic_table_find(const struct pic_chain *chain, uint32_t id);
-/* Whether next hops may resolve through the default route; off at first. */
+/* Sets whether next hops may resolve through the default route. Initially they may not. */
 void pic_table_resolve_via_default(struct pic_chain *chain, struct pic_table *table, uint8_t family,
 				   bool allow);
 

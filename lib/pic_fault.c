@@ -19,6 +19,8 @@ const char *pic_cause_str(enum pic_cause cause)
 		[PIC_CAUSE_SESSION] = "session",
 		[PIC_CAUSE_BFD] = "bfd",
 		[PIC_CAUSE_UNREACHABLE] = "unreachable",
+		[PIC_CAUSE_NEIGHBOUR] = "neighbour",
+		[PIC_CAUSE_BURST] = "withdrawal-burst",
 	};
 
 	return names[cause];
@@ -26,7 +28,10 @@ const char *pic_cause_str(enum pic_cause cause)
 
 bool pic_fault_matches(const struct pic_fault *fault, const struct pic_nexthop_key *key)
 {
-	if (fault->ifindex && fault->ifindex != key->ifindex)
+	/* A VTEP's address belongs to the underlay, so its own interface does not qualify it. */
+	uint32_t ifindex = key->kind == PIC_VTEP && fault->addr.family ? 0 : fault->ifindex;
+
+	if (ifindex && ifindex != key->ifindex)
 		return false;
 	if (fault->source && fault->source != key->source)
 		return false;
@@ -34,11 +39,11 @@ bool pic_fault_matches(const struct pic_fault *fault, const struct pic_nexthop_k
 		struct pic_prefix dead = {fault->addr, fault->len},
 				  host = pic_prefix_host(&key->addr);
 
-		return key->kind == PIC_RECURSIVE && fault->table == key->table &&
+		return pic_nexthop_is_looked_up(key) && fault->table == key->table &&
 		       pic_prefix_covers(&dead, &host);
 	}
-	return !fault->addr.family ||
-	       (fault->table == key->table && pic_addr_equal(&fault->addr, &key->addr));
+	return !fault->addr.family || ((fault->table == key->table || (!fault->table && ifindex)) &&
+				       pic_addr_equal(&fault->addr, &key->addr));
 }
 
 uint32_t pic_fault_causes(const struct pic_chain *chain, const struct pic_nexthop_key *key)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Faults: failures known before the routing protocols have acted on them. A
- * fault takes down the next hops that it matches, those made later too, until
- * the same fault is cleared. The chain keeps its own copy.
+ * Faults record failures in the chain before the routing protocols have acted on them. A fault
+ * takes down the next hops that it matches, including those created later, until the same fault
+ * is cleared. The chain keeps its own copy.
  */
 #ifndef PIC_FAULT_H
 #define PIC_FAULT_H
@@ -15,24 +15,33 @@ enum pic_cause {
 	PIC_CAUSE_HOLD,
 	PIC_CAUSE_SESSION,
 	PIC_CAUSE_BFD,
-	/* A route covers it, but it is known not to be there. */
+	/* A route covers the address, but the address is known to be unreachable. */
 	PIC_CAUSE_UNREACHABLE,
+	/* The neighbour does not answer ARP or neighbour discovery. */
+	PIC_CAUSE_NEIGHBOUR,
+	/*
+	 * The next hop is losing prefixes fast, but may still deliver the others. This cause alone
+	 * does not take it down: its paths only give way to the backups that cannot loop.
+	 */
+	PIC_CAUSE_BURST,
 	PIC_CAUSES,
 };
 
-/* A field left zero matches anything, but an address only in its table. */
+/*
+ * Selects next hops. A zero field matches anything, but an address needs a table or an interface.
+ */
 struct pic_fault {
 	uint32_t table;
 	uint32_t ifindex;
 	struct pic_addr addr;
-	/* Spares the next hops of other protocols at the same address. */
+	/* Limits the fault to one protocol, sparing the next hops of others at the same address. */
 	uint8_t source;
 	uint8_t cause;
-	/* Unless 0, it matches the recursive next hops that begin with so many bits of "addr". */
+	/* If not 0, the fault matches the looked-up next hops within the prefix addr/len. */
 	uint8_t len;
 };
 
-/* Returns whether that was news. */
+/* Sets or clears a fault. Returns false if it was in that state already. */
 bool pic_fault_set(struct pic_chain *chain, const struct pic_fault *fault, bool present);
 void pic_fault_clear_all(struct pic_chain *chain);
 

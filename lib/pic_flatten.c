@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "pic_flatten.h"
 
-/* The order of use: primaries, then each rank of backups, and within each the degraded last. */
-enum rank { PRIMARY, UNUSABLE = 2 * (1 + PIC_BACKUP_RANKS) };
+#include "pic_fault.h"
 
 /*
- * One question put to the chain. The recursion below is bounded by
- * PIC_MAX_DEPTH, since it enters no next hop that is too deep or in a loop.
+ * Paths are used in this order: primaries, then each rank of backups. Each of those has three
+ * places. The first is for better paths that a withdrawal burst has put back, and the last for
+ * degraded paths.
+ */
+#define PLACES 3
+enum rank { PRIMARY = 1, UNUSABLE = PLACES * (1 + PIC_BACKUP_RANKS) + 1 };
+
+/*
+ * The state of one query of the chain. The recursion below is bounded by PIC_MAX_DEPTH, since it
+ * enters no next hop that is too deep or in a loop.
  */
 struct pass {
+	const struct pic_chain *chain;
 	uint64_t epoch;
 	const struct pic_view *view;
 	unsigned int depth;
@@ -17,7 +25,10 @@ struct pass {
 
 static enum pic_state nexthop_state(const struct pass *pass, struct pic_nexthop *nexthop);
 
-/* A path to a bare interface has no router on the way. */
+/*
+ * A next hop that needs a tunnel can use only those paths of its parent that push a label, or
+ * that lead to a bare interface and so have no router on the way.
+ */
 static bool can_serve(const struct pic_nexthop *dependant, unsigned int index)
 {
 	return !dependant || !dependant->key.needs_tunnel ||
@@ -25,22 +36,38 @@ static bool can_serve(const struct pic_nexthop *dependant, unsigned int index)
 	       pic_outlabel_at(dependant->parent->outlabels, index)->action == PIC_PUSH;
 }
 
+static bool leaves_by_repair_links(const struct pass *pass, const struct pic_nexthop *nexthop);
+
+/* A path in a withdrawal burst comes just before the first backups that may loop. */
+static enum rank rank_in_burst(const struct pic_pathlist *pathlist)
+{
+	unsigned int before = 1 + PIC_BACKUP_RANKS;
+
+	for (const struct pic_path_spec *spec = pathlist->specs;
+	     spec < pathlist->specs + pathlist->count; spec++)
+		if (spec->backup && spec->backup < before && (spec->flags & PIC_PATH_MAY_LOOP))
+			before = spec->backup;
+	return PLACES * before;
+}
+
 /* "dependant" is the next hop that resolves through the pathlist; NULL at the top. */
 static enum rank path_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
 			   const struct pic_nexthop *dependant, unsigned int index)
 {
-	enum rank first = 2 * pathlist->specs[index].backup;
+	struct pic_nexthop *nexthop = pathlist->paths[index].nexthop;
+	enum rank rank = PRIMARY + PLACES * pathlist->specs[index].backup;
+	enum pic_state state;
 
 	if (!can_serve(dependant, index))
 		return UNUSABLE;
-	switch (nexthop_state(pass, pathlist->paths[index].nexthop)) {
-	case PIC_UP:
-		return first;
-	case PIC_DEGRADED:
-		return first + 1;
-	default:
+	state = nexthop_state(pass, nexthop);
+	if (state > PIC_DEGRADED || ((pathlist->specs[index].flags & PIC_PATH_RETURNS) &&
+				     !leaves_by_repair_links(pass, nexthop)))
 		return UNUSABLE;
-	}
+	if (!pass->view && (nexthop->faults & 1U << PIC_CAUSE_BURST) &&
+	    rank < rank_in_burst(pathlist))
+		return rank_in_burst(pathlist);
+	return rank + (state == PIC_DEGRADED);
 }
 
 static enum rank best_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
@@ -57,13 +84,49 @@ static enum rank best_rank(const struct pass *pass, const struct pic_pathlist *p
 	return best;
 }
 
-static enum pic_state judge(const struct pass *pass, const struct pic_nexthop *nexthop)
+/* The next hop must be usable. */
+static bool leaves_by_repair_links(const struct pass *pass, const struct pic_nexthop *nexthop)
 {
-	if (pass->view ? pass->view->is_down(nexthop, pass->view->arg) : nexthop->faults)
+	const struct pic_pathlist *parent = nexthop->parent_pathlist;
+	enum rank best;
+
+	if (nexthop->key.kind != PIC_RECURSIVE || !pass->chain->repair_link_count)
+		return pic_chain_is_repair_link(pass->chain, nexthop->key.ifindex);
+	best = best_rank(pass, parent, nexthop);
+	for (unsigned int i = 0; i < parent->count; i++)
+		if (path_rank(pass, parent, nexthop, i) == best &&
+		    !leaves_by_repair_links(pass, parent->paths[i].nexthop))
+			return false;
+	return true;
+}
+
+/*
+ * Whether packets might get through a pathlist of the underlay. The kernel routes the encapsulated
+ * packets itself, so a path serves even if the chain cannot describe it.
+ */
+static bool may_deliver(const struct pass *pass, const struct pic_pathlist *pathlist)
+{
+	if (best_rank(pass, pathlist, NULL) != UNUSABLE || pic_pathlist_has(pathlist, PIC_OPAQUE))
+		return true;
+	for (unsigned int i = 0; i < pathlist->count; i++) {
+		struct pic_nexthop *nexthop = pathlist->paths[i].nexthop;
+
+		if (nexthop->parent && nexthop_state(pass, nexthop) == PIC_UNRESOLVED &&
+		    may_deliver(pass, nexthop->parent_pathlist))
+			return true;
+	}
+	return false;
+}
+
+static enum pic_state evaluate(const struct pass *pass, const struct pic_nexthop *nexthop)
+{
+	if (pass->view ? pass->view->is_down(nexthop, pass->view->arg)
+		       : nexthop->faults & ~(1U << PIC_CAUSE_BURST))
 		return PIC_DOWN;
-	if (nexthop->key.kind == PIC_ATTACHED)
+	if (nexthop->key.kind == PIC_ATTACHED ||
+	    (nexthop->key.kind == PIC_VTEP && pass->view && pass->view->ignores_underlay))
 		return PIC_UP;
-	if (nexthop->key.kind != PIC_RECURSIVE)
+	if (!pic_nexthop_is_looked_up(&nexthop->key))
 		return PIC_NO_ADJACENCY;
 	if (!nexthop->parent)
 		return PIC_UNRESOLVED;
@@ -71,6 +134,9 @@ static enum pic_state judge(const struct pass *pass, const struct pic_nexthop *n
 		return PIC_LOOP;
 	if (nexthop->height >= PIC_MAX_DEPTH)
 		return PIC_TOO_DEEP;
+	/* The underlay's own backups change nothing in the overlay, so a VTEP is never degraded. */
+	if (nexthop->key.kind == PIC_VTEP)
+		return may_deliver(pass, nexthop->parent_pathlist) ? PIC_UP : PIC_UNRESOLVED;
 
 	switch (best_rank(pass, nexthop->parent_pathlist, nexthop)) {
 	case PRIMARY:
@@ -85,16 +151,21 @@ static enum pic_state judge(const struct pass *pass, const struct pic_nexthop *n
 static enum pic_state nexthop_state(const struct pass *pass, struct pic_nexthop *nexthop)
 {
 	if (nexthop->epoch != pass->epoch) {
-		nexthop->state = judge(pass, nexthop);
+		nexthop->state = evaluate(pass, nexthop);
 		nexthop->epoch = pass->epoch;
 	}
 	return nexthop->state;
 }
 
+bool pic_is_never_down(const struct pic_nexthop *nexthop, const void *arg)
+{
+	return false;
+}
+
 enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *nexthop,
 				 const struct pic_view *view)
 {
-	struct pass pass = {.epoch = ++chain->epoch, .view = view};
+	struct pass pass = {.chain = chain, .epoch = ++chain->epoch, .view = view};
 
 	return nexthop_state(&pass, nexthop);
 }
@@ -102,7 +173,10 @@ enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *ne
 static void add_paths(const struct pass *pass, const struct pic_pathlist *pathlist,
 		      const struct pic_nexthop *dependant, const struct pic_flat_path *above);
 
-/* A parent's pathlist is shared, so it cannot be told a gateway or which paths to avoid. */
+/*
+ * A parent's pathlist is shared, so a next hop cannot refer to it if the next hop must supply a
+ * gateway or avoid some of its paths.
+ */
 static bool can_share_parent(const struct pic_nexthop *nexthop)
 {
 	const struct pic_pathlist *parent = nexthop->parent_pathlist;
@@ -120,6 +194,12 @@ static void add_nexthop(const struct pass *pass, const struct pic_nexthop *nexth
 	if (nexthop->key.addr.family)
 		path->adjacency.gateway = nexthop->key.addr;
 
+	if (nexthop->key.kind == PIC_VTEP) {
+		path->adjacency.ifindex = nexthop->key.ifindex;
+		path->adjacency.onlink = path->adjacency.is_vtep = true;
+		pass->flat->path[pass->flat->count++] = *path;
+		return;
+	}
 	if (nexthop->height >= pass->depth || !can_share_parent(nexthop)) {
 		add_paths(pass, nexthop->parent_pathlist, nexthop, path);
 		return;
@@ -168,7 +248,7 @@ static struct pass begin(struct pic_chain *chain, unsigned int depth, const stru
 {
 	flat->count = 0;
 	flat->truncated = false;
-	return (struct pass){++chain->epoch, view, depth ? depth : 1, flat};
+	return (struct pass){chain, ++chain->epoch, view, depth ? depth : 1, flat};
 }
 
 void pic_flatten(struct pic_chain *chain, const struct pic_pathlist *pathlist, unsigned int depth,

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Chooses the paths in use and flattens them to a forwarding plane's depth
- * (Appendix B). Results go to the caller's memory; their pointers hold until
- * the chain next changes.
+ * Chooses the paths in use and flattens them to a forwarding plane's depth (Appendix B). Results
+ * go to the caller's memory; their pointers are valid until the chain next changes.
  */
 #ifndef PIC_FLATTEN_H
 #define PIC_FLATTEN_H
@@ -11,15 +10,17 @@
 
 /* A path of a flattened pathlist. It has no padding. */
 struct pic_flat_path {
-	/* The leaf to go on with, or NULL if the path ends at "adjacency". */
+	/* The leaf at which the walk continues, or NULL if the path ends at "adjacency". */
 	struct pic_leaf *parent;
-	/* Its part of the pathlist's traffic; the parts add up to 1. */
+	/* The path's share of the pathlist's traffic. The shares add up to 1. */
 	double share;
-	/* With a parent only the gateway is set: the address looked up. */
+	/* If the path has a parent, only the gateway is set, to the address that was looked up. */
 	struct pic_adjacency adjacency;
 	/* Selects from the OutLabel-List of the leaf that uses the pathlist. */
 	uint32_t path_index;
-	/* The labels of the levels folded in, pushed after that leaf's. */
+	/*
+	 * The labels of the levels that flattening removed. They are pushed after the leaf's own.
+	 */
 	struct pic_labels labels;
 };
 
@@ -30,13 +31,18 @@ struct pic_flat {
 };
 
 /*
- * Supposes other failures than the present ones, to ask what would be used
- * then. A NULL view is the present: a next hop is down if it has a fault.
+ * A view describes hypothetical failures, to ask which paths would be used then. A NULL view
+ * means the present state, in which a next hop is down if it has a fault.
  */
 struct pic_view {
 	bool (*is_down)(const struct pic_nexthop *nexthop, const void *arg);
 	const void *arg;
+	/* A VTEP that is not down counts as up, whether or not the underlay has a route to it. */
+	bool ignores_underlay;
 };
+
+/* The "is_down" of a view that ignores all faults. */
+bool pic_is_never_down(const struct pic_nexthop *nexthop, const void *arg);
 
 enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *nexthop,
 				 const struct pic_view *view);
@@ -47,7 +53,7 @@ enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *ne
  */
 void pic_flatten(struct pic_chain *chain, const struct pic_pathlist *pathlist, unsigned int depth,
 		 const struct pic_view *view, struct pic_flat *flat);
-/* The adjacencies that one next hop leads to. */
+/* Collects the adjacencies that one next hop leads to. */
 void pic_flatten_nexthop(struct pic_chain *chain, struct pic_nexthop *nexthop,
 			 const struct pic_view *view, struct pic_flat *flat);
 

@@ -16,7 +16,7 @@ struct pic_hash_node {
 	uint32_t hash;
 };
 
-/* Zeroed is empty, and an empty table holds no memory. */
+/* A zeroed table is empty, and an empty table holds no memory. */
 struct pic_hash {
 	struct pic_hash_node **buckets;
 	size_t width;

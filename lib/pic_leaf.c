@@ -21,7 +21,7 @@ struct pic_leaf *pic_leaf_get(struct pic_chain *chain, struct pic_table *table,
 	struct pic_leaf *leaf = pic_leaf_find(table, prefix);
 
 	if (!leaf) {
-		leaf = pic_alloc(sizeof(*leaf) + chain->leaf_data_size);
+		leaf = pic_pool_alloc(&chain->leaves, sizeof(*leaf) + chain->leaf_data_size);
 		leaf->node.prefix = *prefix;
 		pic_trie_insert(&table->leaves[prefix->addr.family], &leaf->node);
 	}
@@ -33,7 +33,7 @@ bool pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_l
 {
 	struct pic_pathlist *old_pathlist = leaf->pathlist;
 	struct pic_outlabel_list *old_outlabels = leaf->outlabels;
-	bool is_news;
+	bool is_changed;
 
 	leaf->pathlist = pic_pathlist_hold(pathlist);
 	leaf->outlabels =
@@ -47,16 +47,18 @@ bool pic_leaf_set(struct pic_chain *chain, struct pic_table *table, struct pic_l
 		chain->leaf_count--;
 	}
 
-	is_news = leaf->pathlist != old_pathlist || leaf->outlabels != old_outlabels;
-	if (is_news) {
+	is_changed = leaf->pathlist != old_pathlist || leaf->outlabels != old_outlabels;
+	if (is_changed) {
 		pic_resolve_within(chain, table, &leaf->node.prefix);
 		pic_backwalk(chain);
 		pic_planes_tell_leaf(chain, table, leaf);
 	}
-	/* Only now has everything let go of the old paths. */
+	/*
+	 * Release the old paths last, when no next hop or plane refers to them through this leaf.
+	 */
 	pic_pathlist_release(chain, old_pathlist);
 	pic_outlabel_list_release(chain, old_outlabels);
-	return is_news;
+	return is_changed;
 }
 
 void pic_leaf_forward(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf,
@@ -72,30 +74,31 @@ void pic_leaf_delete(struct pic_chain *chain, struct pic_table *table, struct pi
 {
 	pic_leaf_set(chain, table, leaf, NULL, NULL);
 	pic_trie_remove(&table->leaves[leaf->node.prefix.addr.family], &leaf->node);
-	pic_free(leaf);
+	pic_pool_free(&chain->leaves, leaf, sizeof(*leaf) + chain->leaf_data_size);
 }
 
-unsigned int pic_leaf_covers(const struct pic_table *table, const struct pic_prefix *prefix,
-			     struct pic_leaf **covers)
+unsigned int pic_leaf_find_covering(const struct pic_table *table, const struct pic_prefix *prefix,
+				    struct pic_leaf **matches)
 {
 	struct pic_trie_node *nodes[PIC_MAX_PREFIX_LEN + 1];
-	unsigned int left = pic_trie_covers(&table->leaves[prefix->addr.family], prefix, nodes);
+	unsigned int left =
+		pic_trie_find_covering(&table->leaves[prefix->addr.family], prefix, nodes);
 	unsigned int count = 0;
 
 	while (left--) {
 		struct pic_leaf *leaf = PIC_CONTAINER(nodes[left], struct pic_leaf, node);
 
 		if (leaf->pathlist)
-			covers[count++] = leaf;
+			matches[count++] = leaf;
 	}
 	return count;
 }
 
 struct pic_leaf *pic_leaf_match(const struct pic_table *table, const struct pic_prefix *prefix)
 {
-	struct pic_leaf *covers[PIC_MAX_PREFIX_LEN + 1];
+	struct pic_leaf *matches[PIC_MAX_PREFIX_LEN + 1];
 
-	return pic_leaf_covers(table, prefix, covers) ? covers[0] : NULL;
+	return pic_leaf_find_covering(table, prefix, matches) ? matches[0] : NULL;
 }
 
 struct pic_leaf *pic_leaf_next(const struct pic_table *table, const struct pic_prefix *within,

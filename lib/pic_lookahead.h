@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Finding one leaf among a million waits for memory at each level of the trie. A
- * caller that knows which leaves it will want has them fetched together first, so
- * that the waits overlap. It lies in the caller's memory, and changes nothing.
+ * Prefetches the leaves that a caller is about to look up. Finding one leaf among a million waits
+ * for memory at each level of the trie, and fetching several together makes the waits overlap.
+ * The caller owns the lookahead, which changes nothing in the chain.
  */
 #ifndef PIC_LOOKAHEAD_H
 #define PIC_LOOKAHEAD_H
@@ -12,7 +12,7 @@
 /* About as many cache misses as a core can have under way. */
 #define PIC_LOOKAHEAD_WIDTH 16
 
-/* Zeroed, it is empty. It must be run before any leaf is deleted or made. */
+/* A zeroed lookahead is empty. It must be run before any leaf is deleted or created. */
 struct pic_lookahead {
 	unsigned int count;
 	struct pic_descent {
@@ -23,7 +23,7 @@ struct pic_lookahead {
 
 void pic_lookahead_add(struct pic_lookahead *lookahead, const struct pic_table *table,
 		       const struct pic_prefix *prefix);
-/* Leaves it empty. */
+/* Prefetches the leaves that were added, and empties the lookahead. */
 void pic_lookahead_run(struct pic_lookahead *lookahead);
 
 #endif

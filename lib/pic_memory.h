@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Allocation. As in FRR it never fails: a program out of memory ends. The host
- * may install its own allocator, once, before it makes any object.
+ * Allocates memory. As in FRR, allocation never fails: a program that runs out of memory ends.
+ * The host program may install its own allocator, once, before it creates any object.
  */
 #ifndef PIC_MEMORY_H
 #define PIC_MEMORY_H
@@ -16,7 +16,7 @@
 void pic_set_allocator(void *(*zalloc)(size_t), void (*release)(void *));
 
 void *pic_alloc(size_t size);
-/* A copy of "size" bytes; NULL if there are none. */
+/* Returns a copy of "size" bytes, or NULL if "size" is 0. */
 void *pic_dup(const void *data, size_t size);
 void pic_free(void *memory);
 

@@ -45,7 +45,7 @@ static struct pic_nexthop *nexthop_get(struct pic_chain *chain, const struct pic
 	nexthop->faults = pic_fault_causes(chain, key);
 	pic_hash_insert(&chain->nexthop_index, &nexthop->node, &nexthop->key, sizeof(*key));
 	TAILQ_INSERT_TAIL(&chain->nexthops, nexthop, entry);
-	if (key->kind == PIC_RECURSIVE)
+	if (pic_nexthop_is_looked_up(key))
 		pic_resolve_start(chain, nexthop);
 	return nexthop;
 }
@@ -64,7 +64,7 @@ void pic_nexthop_unlink(struct pic_chain *chain, struct pic_path *path)
 	LIST_REMOVE(path, entry);
 	if (!LIST_EMPTY(&nexthop->paths))
 		return;
-	if (nexthop->key.kind == PIC_RECURSIVE)
+	if (pic_nexthop_is_looked_up(&nexthop->key))
 		pic_resolve_stop(chain, nexthop);
 	pic_hash_remove(&chain->nexthop_index, &nexthop->node);
 	TAILQ_REMOVE(&chain->nexthops, nexthop, entry);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Next hops: where a path leads, as its protocol named it. Every path with the
- * same key shares one, so a next hop is resolved once. Pathlists own them.
+ * Next hops say where a path leads, as its protocol named it. All paths with the same key share
+ * one next hop, so it is resolved only once. Pathlists own the next hops.
  */
 #ifndef PIC_NEXTHOP_H
 #define PIC_NEXTHOP_H
@@ -13,9 +13,15 @@ enum pic_nexthop_kind {
 	PIC_ATTACHED,
 	/* An address, to be looked up in a table. */
 	PIC_RECURSIVE,
+	/*
+	 * The far end of a VXLAN tunnel. Packets leave as for an attached next hop, and the
+	 * interface encapsulates them. The address is looked up in the underlay's table only to
+	 * learn whether they can arrive.
+	 */
+	PIC_VTEP,
 	/* A blackhole. */
 	PIC_DISCARD,
-	/* Forwards in a way that the chain cannot describe. */
+	/* A next hop that forwards in a way that the chain cannot describe. */
 	PIC_OPAQUE,
 };
 
@@ -30,8 +36,10 @@ struct pic_nexthop_key {
 	union {
 		/* Attached: the gateway lies in no subnet of the interface. */
 		bool onlink;
-		/* Recursive: it is sent labels that no router on the way may see. */
+		/* Recursive: packets to it carry labels that no router on the way may see. */
 		bool needs_tunnel;
+		/* VTEP: it serves IPv6 routes, which know it by its IPv4-mapped address. */
+		bool is_mapped;
 	};
 };
 
@@ -40,10 +48,12 @@ struct pic_adjacency {
 	uint32_t ifindex;
 	struct pic_addr gateway;
 	bool onlink;
-	uint8_t zero[2];
+	/* The gateway is a VTEP, whose neighbour entry is configured and never resolved. */
+	bool is_vtep;
+	uint8_t zero;
 };
 
-/* From best to worst; the first two carry traffic. */
+/* The states of a next hop, from best to worst. The first two carry traffic. */
 enum pic_state {
 	PIC_UP,
 	/* Reachable, but only over a backup path further down. */
@@ -67,18 +77,18 @@ struct pic_nexthop {
 	/* One bit for each cause of the faults that match it. */
 	uint32_t faults;
 
-	/* Recursive next hops: the longest match and its pathlist. */
+	/* If the address is looked up, the leaf of its longest match and that leaf's pathlist. */
 	struct pic_leaf *parent;
 	struct pic_pathlist *parent_pathlist;
 	LIST_ENTRY(pic_nexthop) dependant_entry;
 	struct pic_target *target;
 	LIST_ENTRY(pic_nexthop) target_entry;
-	/* It depends on itself. */
+	/* The next hop resolves through itself. */
 	bool in_loop;
 	/* Levels of pathlists below it, counted up to PIC_MAX_DEPTH. */
 	uint8_t height;
 
-	/* Scratch of the backwalk and of pic_nexthop_state(). */
+	/* Scratch fields for the backwalk and for pic_nexthop_state(). */
 	STAILQ_ENTRY(pic_nexthop) dirty_entry;
 	bool is_dirty;
 	uint8_t state;
@@ -86,10 +96,16 @@ struct pic_nexthop {
 	struct pic_nexthop *search_next;
 };
 
+/* Whether a next hop's address is looked up in its table. */
+static inline bool pic_nexthop_is_looked_up(const struct pic_nexthop_key *key)
+{
+	return key->kind == PIC_RECURSIVE || key->kind == PIC_VTEP;
+}
+
 bool pic_adjacency_equal(const struct pic_adjacency *a, const struct pic_adjacency *b);
 const char *pic_state_str(enum pic_state state);
 
-/* For pathlists: a next hop lives while some path is linked to it. */
+/* Only pathlists call these. A next hop lives as long as some path is linked to it. */
 void pic_nexthop_link(struct pic_chain *chain, struct pic_path *path,
 		      const struct pic_nexthop_key *key);
 void pic_nexthop_unlink(struct pic_chain *chain, struct pic_path *path);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * OutLabel-Lists: a label action for each path-index of a leaf's pathlist.
- * Equal lists are one object, owned by the chain and counted by its users.
+ * OutLabel-Lists: a label action for each path-index of a leaf's pathlist. Equal lists share one
+ * reference-counted object, which the chain owns.
  */
 #ifndef PIC_OUTLABELS_H
 #define PIC_OUTLABELS_H
@@ -12,12 +12,15 @@
 #define PIC_MAX_LABELS 16
 
 enum pic_label_action {
-	/* Pushes nothing. A label leaf's own label goes: the packet leaves bare. */
+	/* Pushes nothing. At a label leaf, the packet loses its labels and leaves unlabelled. */
 	PIC_UNLABELLED,
 	PIC_PUSH,
 	PIC_POP,
 	PIC_SWAP,
-	/* Pushes labels that end short of the prefix's router, so none may lie under them. */
+	/*
+	 * Pushes labels whose tunnel ends before the prefix's router, so no other label may lie
+	 * under them.
+	 */
 	PIC_DETOUR,
 };
 
@@ -53,7 +56,7 @@ const struct pic_outlabel *pic_outlabel_at(const struct pic_outlabel_list *list,
 bool pic_labels_equal(const struct pic_labels *a, const struct pic_labels *b);
 bool pic_labels_have_sid(const struct pic_labels *labels);
 
-/* Puts "top" on a stack. False, and no change, if it does not fit. */
+/* Pushes "top" onto a stack. Returns false, and changes nothing, if it does not fit. */
 bool pic_labels_push(struct pic_labels *stack, const struct pic_labels *top);
 void pic_labels_pop(struct pic_labels *stack);
 

@@ -16,7 +16,15 @@ static bool is_valid(const struct pic_path_spec *spec)
 	if (!spec->weight || spec->nexthop.kind > PIC_OPAQUE || spec->backup > PIC_BACKUP_RANKS)
 		return false;
 	return family == PIC_IPV4 || family == PIC_IPV6 ||
-	       (family == PIC_NO_FAMILY && spec->nexthop.kind != PIC_RECURSIVE);
+	       (family == PIC_NO_FAMILY && !pic_nexthop_is_looked_up(&spec->nexthop));
+}
+
+static void report_vteps(const struct pic_chain *chain, const struct pic_pathlist *pathlist,
+			 bool exists)
+{
+	for (unsigned int i = 0; chain->vtep_path_changed && i < pathlist->count; i++)
+		if (pathlist->specs[i].nexthop.kind == PIC_VTEP)
+			chain->vtep_path_changed(&pathlist->specs[i], exists);
 }
 
 static bool flatten_again(struct pic_chain *chain, struct pic_pathlist *pathlist)
@@ -80,8 +88,9 @@ struct pic_pathlist *pic_pathlist_get(struct pic_chain *chain, const struct pic_
 	}
 	pic_hash_insert(&chain->pathlist_index, &pathlist->node, pathlist->specs, size);
 	TAILQ_INSERT_TAIL(&chain->pathlists, pathlist, entry);
+	report_vteps(chain, pathlist, true);
 
-	/* A new pathlist is no change: no forwarding plane holds it yet. */
+	/* Keep the new pathlist off the list of changes, since no forwarding plane holds it yet. */
 	pathlist->is_changed = true;
 	pic_backwalk(chain);
 	pathlist->is_changed = false;
@@ -101,6 +110,7 @@ void pic_pathlist_release(struct pic_chain *chain, struct pic_pathlist *pathlist
 	if (!pathlist || --pathlist->references)
 		return;
 	pic_planes_tell_freed(chain, pathlist);
+	report_vteps(chain, pathlist, false);
 	if (pathlist->is_changed)
 		TAILQ_REMOVE(&chain->changed, pathlist, changed_entry);
 	for (unsigned int i = 0; i < pathlist->count; i++)
@@ -129,6 +139,14 @@ bool pic_pathlist_has_backup(const struct pic_pathlist *pathlist)
 {
 	for (unsigned int i = 0; i < pathlist->count; i++)
 		if (pathlist->specs[i].backup)
+			return true;
+	return false;
+}
+
+bool pic_pathlist_has_backup_with(const struct pic_pathlist *pathlist, uint8_t flags)
+{
+	for (unsigned int i = 0; i < pathlist->count; i++)
+		if (pathlist->specs[i].backup && (pathlist->specs[i].flags & flags))
 			return true;
 	return false;
 }

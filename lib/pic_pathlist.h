@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Pathlists: the arrays of paths that leaves share. A pathlist's paths never
- * change, only their state does, so a path's position is its path-index for
- * good. The chain owns them; leaves and back ends count as references.
+ * Pathlists: the arrays of paths that leaves share. A pathlist's paths never change, only their
+ * state does, so a path's position is its permanent path-index. The chain owns them; leaves and
+ * back ends count as references.
  */
 #ifndef PIC_PATHLIST_H
 #define PIC_PATHLIST_H
@@ -10,17 +10,31 @@
 #include "pic_nexthop.h"
 #include "pic_plane.h"
 
-/* A second rank serves if the first fails too, before the protocol has caught up. */
+/* Backups of the second rank are used if the first fails too before the protocol has reacted. */
 #define PIC_BACKUP_RANKS 2
 
-/* What tells one pathlist from another: never what its paths resolve to. */
+enum pic_path_flag {
+	/* The path leads to another router of our own AS. */
+	PIC_PATH_INTERNAL = 1,
+	/* That router looks the packet up, and sends it back if it still prefers us. */
+	PIC_PATH_MAY_LOOP = 2,
+	/* The backup is from another route for the same prefix, such as a floating static one. */
+	PIC_PATH_NEXT_BEST = 4,
+	/* That router does prefer us, so the path is usable only if it leaves by a repair link. */
+	PIC_PATH_RETURNS = 8,
+	/* The route has further next hops, which were left out since they were inactive. */
+	PIC_PATH_PARTIAL = 16,
+};
+
+/* A path as its protocol gave it. These identify a pathlist; what they resolve to never does. */
 struct pic_path_spec {
 	struct pic_nexthop_key nexthop;
 	/* At least 1. */
 	uint16_t weight;
-	/* 0 for a primary. Else the backup's rank, in the order of use. */
+	/* 0 for a primary. For a backup, its rank: lower ranks are used first. */
 	uint8_t backup;
-	uint8_t zero;
+	/* The bits of enum pic_path_flag. */
+	uint8_t flags;
 };
 
 struct pic_path {
@@ -41,13 +55,13 @@ struct pic_pathlist {
 	/* What the forwarding plane holds: the paths in use, flattened. */
 	struct pic_flat_path *flat;
 	unsigned int flat_count;
-	/* Some were left out, for lack of room for paths or for labels. */
+	/* Some paths were left out of "flat", for lack of room for paths or for labels. */
 	bool truncated;
 	bool is_changed;
 	TAILQ_ENTRY(pic_pathlist) changed_entry;
 	uint64_t backwalk;
 
-	/* Each plane's own. */
+	/* Private data for each plane. */
 	void *data[PIC_PLANE_KINDS];
 
 	unsigned int count;
@@ -55,7 +69,7 @@ struct pic_pathlist {
 	struct pic_path_spec specs[];
 };
 
-/* Finds or makes a pathlist and holds it. NULL if the paths are invalid. */
+/* Finds or creates a pathlist and takes a reference. Returns NULL if the paths are invalid. */
 struct pic_pathlist *pic_pathlist_get(struct pic_chain *chain, const struct pic_path_spec *specs,
 				      unsigned int count);
 struct pic_pathlist *pic_pathlist_find(const struct pic_chain *chain,
@@ -66,9 +80,11 @@ void pic_pathlist_release(struct pic_chain *chain, struct pic_pathlist *pathlist
 /* Whether it has a path of this kind. */
 bool pic_pathlist_has(const struct pic_pathlist *pathlist, enum pic_nexthop_kind kind);
 bool pic_pathlist_has_backup(const struct pic_pathlist *pathlist);
+/* Whether some backup has one of these flags. */
+bool pic_pathlist_has_backup_with(const struct pic_pathlist *pathlist, uint8_t flags);
 bool pic_pathlist_is_on_backup(const struct pic_pathlist *pathlist);
 
-/* For the backwalk: flattens again, and reports a change if there is one. */
+/* Flattens a pathlist again for the backwalk, and reports a change if there is one. */
 void pic_pathlist_refresh(struct pic_chain *chain, struct pic_pathlist *pathlist);
 
 #endif

@@ -16,7 +16,7 @@ void pic_planes_repair(struct pic_chain *chain)
 		struct pic_repair repair = plane->repair(plane);
 
 		if (repair.routes && chain->repaired)
-			chain->repaired(chain->owner, plane, &repair);
+			chain->repaired(chain->repaired_arg, plane, &repair);
 	}
 	while (pic_chain_take_changed(chain))
 		;

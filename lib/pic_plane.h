@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * What a chain and its owner ask of a forwarding back end. Each back end owns its
- * pic_plane, and is called on the chain's thread. None may change the chain's leaves.
+ * The interface that a forwarding back end implements. Each back end owns its pic_plane, is
+ * called on the chain's thread, and must not change the chain's leaves.
  */
 #ifndef PIC_PLANE_H
 #define PIC_PLANE_H
@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* How long a slice of other work may keep a repair waiting, one kernel write aside. */
+/* How long a slice of other work may delay a repair, not counting one kernel write. */
 #define PIC_SLICE_USEC 1000
 
 struct pic_chain;
@@ -18,7 +18,9 @@ struct pic_leaf;
 struct pic_pathlist;
 struct pic_table;
 
-/* A chain has at most one of each. They are repaired in this order, the quicker first. */
+/*
+ * A chain has at most one plane of each kind. They are repaired in this order, the quicker first.
+ */
 enum pic_plane_kind { PIC_HIERARCHICAL, PIC_FLAT, PIC_PLANE_KINDS };
 
 struct pic_repair {
@@ -30,16 +32,24 @@ struct pic_repair {
 
 struct pic_plane {
 	const char *name;
-	/* A leaf has other paths or labels, or none; or pic_leaf_forward() changed it. Optional. */
+	/*
+	 * Optional. Called when a leaf's paths or labels have changed or gone, or when
+	 * pic_leaf_forward() has changed it.
+	 */
 	void (*leaf_changed)(struct pic_plane *plane, struct pic_table *table,
 			     struct pic_leaf *leaf);
-	/* A backwalk has reached it. This only takes note. */
+	/*
+	 * Called when a backwalk reaches a pathlist. The plane only notes it for the next repair.
+	 */
 	void (*pathlist_reached)(struct pic_plane *plane, struct pic_pathlist *pathlist);
 	/* Optional. */
 	void (*pathlist_freed)(struct pic_plane *plane, struct pic_pathlist *pathlist);
-	/* Stops the loss, with no work per prefix. */
+	/* Stops the packet loss, with no work per prefix. */
 	struct pic_repair (*repair)(struct pic_plane *plane);
-	/* The work that can wait. One call does a slice, and says if more remain. */
+	/*
+	 * Maintenance is the work that can wait. maintain() does one slice of it, and returns
+	 * whether more remains.
+	 */
 	bool (*maintenance_due)(struct pic_plane *plane);
 	bool (*maintain)(struct pic_plane *plane);
 };
@@ -49,7 +59,7 @@ void pic_planes_repair(struct pic_chain *chain);
 bool pic_planes_need_maintenance(struct pic_chain *chain);
 bool pic_planes_maintain(struct pic_chain *chain);
 
-/* For the rest of lib. */
+/* Only lib calls these, to notify the planes. */
 void pic_planes_tell_leaf(struct pic_chain *chain, struct pic_table *table, struct pic_leaf *leaf);
 void pic_planes_tell_reached(struct pic_chain *chain, struct pic_pathlist *pathlist);
 void pic_planes_tell_freed(struct pic_chain *chain, struct pic_pathlist *pathlist);

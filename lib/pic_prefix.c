@@ -19,13 +19,38 @@ struct pic_addr pic_addr_make(uint8_t family, const void *bytes)
 {
 	struct pic_addr addr = {.family = family};
 
-	memcpy(addr.bytes, bytes, pic_family_size(family));
+	/* A copy of a known size needs no call, and this runs several times for every prefix. */
+	if (family == PIC_IPV6)
+		memcpy(addr.bytes, bytes, sizeof(addr.bytes));
+	else if (pic_family_size(family))
+		memcpy(addr.bytes, bytes, sizeof(uint32_t));
 	return addr;
 }
 
 bool pic_addr_equal(const struct pic_addr *a, const struct pic_addr *b)
 {
 	return memcmp(a, b, sizeof(*a)) == 0;
+}
+
+static const uint8_t mapped_prefix[12] = {[10] = 0xff, [11] = 0xff};
+
+struct pic_addr pic_addr_map(const struct pic_addr *addr)
+{
+	struct pic_addr mapped = {.family = PIC_IPV6};
+
+	if (addr->family != PIC_IPV4)
+		return *addr;
+	memcpy(mapped.bytes, mapped_prefix, sizeof(mapped_prefix));
+	memcpy(mapped.bytes + sizeof(mapped_prefix), addr->bytes, pic_family_size(PIC_IPV4));
+	return mapped;
+}
+
+struct pic_addr pic_addr_unmap(const struct pic_addr *addr)
+{
+	if (addr->family != PIC_IPV6 ||
+	    memcmp(addr->bytes, mapped_prefix, sizeof(mapped_prefix)) != 0)
+		return *addr;
+	return pic_addr_make(PIC_IPV4, addr->bytes + sizeof(mapped_prefix));
 }
 
 bool pic_addr_is_link_local(const struct pic_addr *addr)

@@ -29,6 +29,9 @@ unsigned int pic_family_size(uint8_t family);
 
 struct pic_addr pic_addr_make(uint8_t family, const void *bytes);
 bool pic_addr_equal(const struct pic_addr *a, const struct pic_addr *b);
+/* These convert to and from an IPv4-mapped IPv6 address, and return any other address as it is. */
+struct pic_addr pic_addr_map(const struct pic_addr *addr);
+struct pic_addr pic_addr_unmap(const struct pic_addr *addr);
 bool pic_addr_is_link_local(const struct pic_addr *addr);
 const char *pic_addr_str(const struct pic_addr *addr, char *buffer);
 
@@ -37,7 +40,7 @@ static inline unsigned int pic_addr_bit(const struct pic_addr *addr, unsigned in
 	return (addr->bytes[position / 8] >> (7 - position % 8)) & 1;
 }
 
-/* The first "len" bits of an address; all of them if it has fewer. */
+/* Returns the prefix of the first "len" bits of an address, or of all if it has fewer. */
 struct pic_prefix pic_prefix_make(const struct pic_addr *addr, unsigned int len);
 struct pic_prefix pic_prefix_host(const struct pic_addr *addr);
 /* The key of a label leaf. */

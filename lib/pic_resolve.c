@@ -6,8 +6,8 @@
 #include "pic_memory.h"
 
 /*
- * An address that next hops wait on. Targets have a trie of their own, so a
- * leaf that covers none, as nearly all do, learns that in a few steps.
+ * A target is an address that recursive next hops resolve. Targets have their own trie, so it
+ * takes only a few steps to find that a leaf covers none, as is true of nearly all leaves.
  */
 struct pic_target {
 	struct pic_trie_node node;
@@ -77,7 +77,7 @@ void pic_resolve_within(struct pic_chain *chain, struct pic_table *table,
 		struct pic_leaf *parent = find_parent(table, target);
 		struct pic_nexthop *nexthop;
 
-		/* Hidden behind a longer match. */
+		/* The change does not affect a target that has a longer match. */
 		if (parent && parent->node.prefix.len > prefix->len)
 			continue;
 		LIST_FOREACH (nexthop, &target->nexthops, target_entry) {

@@ -6,19 +6,25 @@
 #ifndef PIC_TRIE_H
 #define PIC_TRIE_H
 
+#include "pic_pool.h"
 #include "pic_prefix.h"
 
 struct pic_trie_node {
 	struct pic_trie_node *child[2];
+	/* The length of the prefix. The trie sets it. */
+	uint8_t len;
+	bool is_branch : 1;
+	/* "forwards" and "handle" belong to the leaf (see pic_leaf.h), and fill what would be
+	 * padding. */
+	bool forwards : 1;
+	/* A branch ends here. Its prefix is the first "len" bits of any node below it. */
 	struct pic_prefix prefix;
-	bool is_branch;
-	/* A leaf's, kept in what would be padding; see pic_leaf.h. */
-	bool forwards;
 	uint32_t handle;
 };
 
 struct pic_trie {
 	struct pic_trie_node *root;
+	struct pic_pool branches;
 };
 
 /* The node's prefix must not be in the trie yet. */
@@ -27,15 +33,15 @@ void pic_trie_remove(struct pic_trie *trie, struct pic_trie_node *node);
 struct pic_trie_node *pic_trie_find(const struct pic_trie *trie, const struct pic_prefix *prefix);
 
 /*
- * Collects the nodes that cover a prefix, itself included, shortest first.
- * "covers" has room for PIC_MAX_PREFIX_LEN + 1.
+ * Collects the nodes that cover a prefix, itself included, shortest first. "matches" must have
+ * room for PIC_MAX_PREFIX_LEN + 1.
  */
-unsigned int pic_trie_covers(const struct pic_trie *trie, const struct pic_prefix *prefix,
-			     struct pic_trie_node **covers);
+unsigned int pic_trie_find_covering(const struct pic_trie *trie, const struct pic_prefix *prefix,
+				    struct pic_trie_node **matches);
 
 /*
- * The first node inside "within" that sorts after "after", which may be NULL.
- * A position is a prefix, so a walk survives any change made between steps.
+ * Returns the first node inside "within" that sorts after "after", which may be NULL. A position
+ * is a prefix, so a walk survives any change made between steps.
  */
 struct pic_trie_node *pic_trie_next(const struct pic_trie *trie, const struct pic_prefix *within,
 				    const struct pic_prefix *after);

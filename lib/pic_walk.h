@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The forwarding walk of section 4, with the extra step of Appendix B. It reads
- * only what a forwarding plane of the chain's depth would hold, and is the
- * reference for what a back end must do with a packet.
+ * Forwards a packet through the chain, by section 4 of the BGP PIC draft and the extra step of
+ * its Appendix B. It reads only what a forwarding plane of the chain's depth would hold, and is
+ * the reference for what a back end must do with a packet.
  */
 #ifndef PIC_WALK_H
 #define PIC_WALK_H

@@ -5,17 +5,17 @@ TEST_LDADD = libchecked.a $(CMOCKA_LIBS) $(MNL_LIBS) $(BPF_LIBS) -lm
 
 # All that needs no FRR, built again with sanitizers.
 check_LIBRARIES = libchecked.a
-libchecked_a_SOURCES = $(chain_sources) $(linux_sources) $(ebpf_sources) plugin/common/channel.c \
-	tests/support.c tests/naive.c tests/random_chain.c tests/frames.c
+libchecked_a_SOURCES = $(chain_sources) $(kernel_sources) $(linux_sources) $(ebpf_sources) \
+	plugin/channel/channel.c tests/support.c tests/naive.c tests/random_chain.c tests/frames.c
 libchecked_a_CFLAGS = $(TEST_CFLAGS)
 
-TESTS = tests/test_buckets tests/test_chain tests/test_draft tests/test_order tests/test_property
+TESTS = tests/test_arrange tests/test_chain tests/test_draft tests/test_order tests/test_property
 # The last needs root, so only ./dev test runs it.
 check_PROGRAMS = $(TESTS) tests/test_ebpf
 tests_test_ebpf_CFLAGS = $(TEST_CFLAGS)
 tests_test_ebpf_LDADD = $(TEST_LDADD)
-tests_test_buckets_CFLAGS = $(TEST_CFLAGS)
-tests_test_buckets_LDADD = $(TEST_LDADD)
+tests_test_arrange_CFLAGS = $(TEST_CFLAGS)
+tests_test_arrange_LDADD = $(TEST_LDADD)
 tests_test_chain_CFLAGS = $(TEST_CFLAGS)
 tests_test_chain_LDADD = $(TEST_LDADD)
 tests_test_draft_CFLAGS = $(TEST_CFLAGS)
@@ -30,7 +30,7 @@ topotests_probe_CFLAGS = $(PLAIN_CFLAGS)
 
 check_PROGRAMS += topotests/bench/flood topotests/bench/lookup topotests/bench/scale
 topotests_bench_flood_CFLAGS = $(PLAIN_CFLAGS)
-topotests_bench_lookup_LDADD = libebpf.la liblinux.la libchain.la
+topotests_bench_lookup_LDADD = libebpf.la liblinux.la libkernel.la libchain.la
 topotests_bench_scale_LDADD = $(topotests_bench_lookup_LDADD)
 check_DATA = topotests/bench/lookup.bpf.o
 CLEANFILES += $(check_DATA)
@@ -43,8 +43,8 @@ tests_foreign_loader_la_CFLAGS = $(PLAIN_CFLAGS) -fms-extensions -fvisibility=de
 tests_foreign_loader_la_LDFLAGS = $(MODULE_LDFLAGS) -rpath $(moduledir)
 
 # libFuzzer comes with clang, which nothing else needs.
-fuzzed_sources = lib/pic_hash.c lib/pic_outlabels.c lib/pic_memory.c lib/pic_prefix.c plugin/common/channel.c \
-	plugin/linux/message.c plugin/ebpf/news.c
+fuzzed_sources = lib/pic_hash.c lib/pic_outlabels.c lib/pic_memory.c lib/pic_prefix.c \
+	plugin/channel/channel.c plugin/kernel/message_parse.c plugin/ebpf/notification.c
 tests/fuzz_%: tests/fuzz_%.c $(fuzzed_sources)
 	$(AM_V_CCLD)clang $(DEFS) $(AM_CPPFLAGS) $(PLAIN_CFLAGS) -g -O1 $(SANITIZE) -fsanitize=fuzzer \
 		-o $@ $^ $(MNL_LIBS)

@@ -2,14 +2,16 @@
 #include "frames.h"
 
 #include <bpf/bpf.h>
+#include <fcntl.h>
 #include <linux/if_ether.h>
 #include <linux/pkt_cls.h>
 #include <sched.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "ebpf/mirror.h"
+#include "ebpf/chain_copy.h"
 #include "ebpf/trie.h"
+#include "kernel/sysctl.h"
 
 #define INGRESS (FRAMES_LINKS + 1)
 #define PAYLOAD 8
@@ -23,6 +25,9 @@ int frames_setup(void **state)
 	FILE *ip;
 
 	assert_int_equal(unshare(CLONE_NEWNET), 0);
+	/* The tests' flows differ by their ports. */
+	assert_true(sysctl_write(AT_FDCWD, "/proc/sys/net/ipv4/fib_multipath_hash_policy", "1"));
+	assert_true(sysctl_write(AT_FDCWD, "/proc/sys/net/ipv6/fib_multipath_hash_policy", "1"));
 	/* NOLINTNEXTLINE(cert-env33-c): a fixed command. */
 	ip = popen("ip -batch -", "w");
 	assert_non_null(ip);
@@ -55,8 +60,9 @@ void frames_settle(void)
 	while ((leaf = pic_cursor_next(ebpf->chain, &cursor)))
 		pic_leaf_forward(ebpf->chain, cursor.table, leaf, true);
 	pic_planes_repair(ebpf->chain);
-	while (pic_planes_maintain(ebpf->chain))
-		;
+	/* A dump may take several slices. In zebra, it goes on when its socket is readable. */
+	while (ebpf->plane.maintenance_due(&ebpf->plane))
+		pic_planes_maintain(ebpf->chain);
 }
 
 void frames_start(struct pic_chain *served, unsigned int megabytes)
@@ -169,9 +175,10 @@ unsigned int frame_link(const struct frame *frame)
 /* This kernel may have neither VRFs nor MPLS, so the ingress is given its table directly. */
 bool frame_run(struct frame *frame, uint32_t table)
 {
-	uint32_t tries = mirror_table(ebpf, pic_table_get(ebpf->chain, table));
-	struct ebpf_interface interface = {{trie_root(tries, PIC_IPV4), trie_root(tries, PIC_IPV6),
-					    trie_root(tries, PIC_MPLS)}};
+	uint32_t tries = chain_copy_table(ebpf, pic_table_get(ebpf->chain, table));
+	struct ebpf_interface interface = {.root = {trie_root(tries, PIC_IPV4),
+						    trie_root(tries, PIC_IPV6),
+						    trie_root(tries, PIC_MPLS)}};
 	struct __sk_buff context = {.ifindex = INGRESS};
 	struct frame sent = *frame;
 	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = sent.bytes, .data_size_in = sent.size,

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/channel.h"
+#include "channel/channel.h"
 
 static void put_back(const struct channel_record *record, void *copy)
 {

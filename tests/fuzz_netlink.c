@@ -3,16 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ebpf/news.h"
-#include "linux/message.h"
+#include "ebpf/notification.h"
+#include "kernel/message.h"
 
 static void parse(const struct nlmsghdr *message, void *arg)
 {
 	struct message_nexthop nexthop;
-	struct fib_kernel_route route;
+	struct kernel_route route;
 	struct message_link link;
-	struct pic_addr address;
-	struct news_forwarding forwarding;
+	struct message_address address;
+	struct message_rule rule;
+	struct notification_forwarding forwarding;
 	char text[64] = "";
 	int error;
 
@@ -26,9 +27,14 @@ static void parse(const struct nlmsghdr *message, void *arg)
 	if (message_parse_link(message, &link) && strlen(link.name) >= sizeof(link.name))
 		abort();
 	message_parse_address(message, &address);
-	news_parse_link(message, &(struct news_link){0});
-	news_parse_neighbour(message, &(struct news_neighbour){0});
-	if (news_parse_forwarding(message, &forwarding) && forwarding.family >= PIC_FAMILIES)
+	message_parse_rp_filter(message, &(struct message_rp_filter){0});
+	if (message_parse_rule(message, &rule) && strlen(rule.input_interface) >= IF_NAMESIZE)
+		abort();
+	notification_parse_route(message, &(struct notification_route){0});
+	notification_parse_link(message, &(struct notification_link){0});
+	message_parse_neighbour(message, &(struct message_neighbour){0});
+	if (notification_parse_forwarding(message, &forwarding) &&
+	    forwarding.family >= PIC_FAMILIES)
 		abort();
 }
 

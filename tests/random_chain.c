@@ -180,7 +180,7 @@ unsigned int walk_every_way(const struct pic_chain *walked, const struct pic_pac
 		odometer.share = 1;
 		if (pic_walk(walked, &packet, odometer_pick, &odometer, &adjacency) !=
 		    PIC_FORWARD) {
-			/* A path that is offered must lead somewhere. */
+			/* A path that the walk can pick must lead somewhere. */
 			assert_int_equal(odometer.levels, 0);
 			break;
 		}

@@ -53,6 +53,49 @@ static void loops_are_unusable_until_broken(void **state)
 	assert_string_equal(forward(MAIN, "21.9.9.9", "000"), "10.0.2.1 if 2");
 }
 
+static struct pic_path_spec vtep(const char *addr)
+{
+	struct pic_path_spec path = attached(addr, 9);
+
+	path.nexthop.kind = PIC_VTEP;
+	return path;
+}
+
+static void a_vtep_needs_the_underlay_but_keeps_its_own_adjacency(void **state)
+{
+	struct pic_path_spec opaque = {.nexthop.kind = PIC_OPAQUE, .weight = 1};
+
+	add("192.0.2.1", PATHS(A, backup(C)));
+	add("192.0.2.2", PATHS(B));
+	add("20.0.0.0/8", PATHS(vtep("192.0.2.1"), backup(vtep("192.0.2.2"))));
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "192.0.2.1 if 9");
+	set_link(1, false);
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "192.0.2.1 if 9");
+	set_link(3, false);
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "192.0.2.2 if 9");
+	add("198.51.100.0/24", &opaque, 1);
+	add("192.0.2.1", PATHS(recursive("198.51.100.1")));
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "192.0.2.1 if 9");
+	add("192.0.2.0/24", PATHS(discard()));
+	withdraw("192.0.2.1");
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "192.0.2.2 if 9");
+	set_link(9, false);
+	assert_string_equal(forward(MAIN, "20.0.0.1", "0"), "drop");
+}
+
+static void a_vtep_has_the_faults_of_its_address_in_the_underlay(void **state)
+{
+	struct pic_path_spec path = vtep("192.0.2.1");
+	struct pic_fault bfd = {.table = MAIN, .ifindex = 1, .addr = path.nexthop.addr};
+	struct pic_fault neighbour = {.ifindex = 9, .addr = path.nexthop.addr};
+	struct pic_fault announced = {.table = MAIN, .addr = address("192.0.2.0"), .len = 24};
+
+	assert_true(pic_fault_matches(&bfd, &path.nexthop));
+	assert_true(pic_fault_matches(&announced, &path.nexthop));
+	assert_false(pic_fault_matches(&neighbour, &path.nexthop));
+	assert_false(pic_fault_matches(&(struct pic_fault){.ifindex = 1}, &path.nexthop));
+}
+
 static void resolution_stops_at_the_stated_depth(void **state)
 {
 	char key[32], below[32];
@@ -234,6 +277,8 @@ int main(int argc, char **argv)
 		CHAIN_TEST(resolution_follows_covering_routes),
 		CHAIN_TEST(the_default_route_resolves_only_if_allowed),
 		CHAIN_TEST(loops_are_unusable_until_broken),
+		CHAIN_TEST(a_vtep_needs_the_underlay_but_keeps_its_own_adjacency),
+		CHAIN_TEST(a_vtep_has_the_faults_of_its_address_in_the_underlay),
 		CHAIN_TEST(resolution_stops_at_the_stated_depth),
 		CHAIN_TEST(survivors_then_the_igp_backup_then_the_bgp_backup),
 		CHAIN_TEST(second_backups_wait_for_the_first),

@@ -2,22 +2,31 @@
 /*
  * Measures loss per destination (RFC 6413's route-specific method).
  *
- *   probe SOURCE_NETNS SINK_NETNS INTERVAL_USEC MAX_ROUNDS ADDRESS...
+ *   probe [--two-cpus] SOURCE_NETNS SINK_NETNS INTERVAL_USEC MAX_ROUNDS ADDRESS...
  *
  * Each round sends one UDP packet to every address, which the sink must own. It
  * prints "ready" after the first, and a JSON report after the last or when its
  * input closes. A round that is late is made up for, so a count is also a time.
+ * That hides a stall of the sender, so the report has the longest time between
+ * two arrivals as well.
+ *
+ * A kernel without preemption stalls the sender for as long as another process
+ * is in a system call on its CPU. With --two-cpus, a thread on a second CPU
+ * sends the rounds that the first thread is late for.
  */
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/sockios.h>
 #include <net/if.h>
 #include <poll.h>
+#include <pthread.h>
 #include <sched.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -44,6 +53,19 @@ struct target {
 	unsigned int via[MAX_LINKS];
 	unsigned int last_link;
 	unsigned int moves;
+	/* Times are in microseconds of CLOCK_MONOTONIC. */
+	long long last_arrival;
+	long long longest_pause;
+	/* The last arrival before the first move. */
+	long long left_at;
+};
+
+/* A thread holds the lock while it sends or receives. */
+struct schedule {
+	pthread_mutex_t lock;
+	int source, sink;
+	long long start, interval;
+	unsigned int round, limit;
 };
 
 static struct target targets[MAX_TARGETS];
@@ -56,6 +78,21 @@ static void check(bool ok, const char *what)
 		return;
 	perror(what);
 	exit(1);
+}
+
+static long long now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec * 1000000LL + time.tv_nsec / 1000;
+}
+
+static void sleep_until(long long usec)
+{
+	struct timespec due = {usec / 1000000, usec % 1000000 * 1000};
+
+	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
 }
 
 static void enter(const char *namespace)
@@ -117,6 +154,20 @@ static void note_gap(struct target *target, unsigned int round)
 		target->next_round = round + 1;
 }
 
+static void note_arrival(struct target *target, unsigned int link)
+{
+	long long time = now();
+
+	if (target->received && time - target->last_arrival > target->longest_pause)
+		target->longest_pause = time - target->last_arrival;
+	if (target->received && link != target->last_link && target->moves++ == 0)
+		target->left_at = target->last_arrival;
+	target->last_arrival = time;
+	target->last_link = link;
+	target->via[link]++;
+	target->received++;
+}
+
 static void receive_all(int sink)
 {
 	for (;;) {
@@ -127,18 +178,11 @@ static void receive_all(int sink)
 					 .msg_iovlen = 1,
 					 .msg_control = control,
 					 .msg_controllen = sizeof(control)};
-		struct target *target;
-		unsigned int link;
 
 		if (recvmsg(sink, &message, 0) != sizeof(packet) || packet.target >= target_count)
 			return;
-		target = &targets[packet.target];
-		link = link_of(&message);
-		target->moves += target->received && link != target->last_link;
-		target->last_link = link;
-		target->via[link]++;
-		target->received++;
-		note_gap(target, packet.round);
+		note_arrival(&targets[packet.target], link_of(&message));
+		note_gap(&targets[packet.target], packet.round);
 	}
 }
 
@@ -152,10 +196,12 @@ static void report(unsigned int rounds)
 		const char *separator = "";
 
 		note_gap(target, rounds);
-		printf("%s\"%s\": {\"sent\": %u, \"lost\": %d, \"longest_gap\": %u, \"moves\": %u, \"arrives\": %s, \"via\": {",
+		printf("%s\"%s\": {\"sent\": %u, \"lost\": %d, \"longest_gap\": %u, \"moves\": %u, \"arrives\": %s, ",
 		       target == targets ? "" : ",\n", target->name, rounds,
 		       (int)(rounds - target->received), target->longest_gap, target->moves,
 		       arrives ? "true" : "false");
+		printf("\"longest_pause_usec\": %lld, \"left_at_usec\": %lld, \"via\": {",
+		       target->longest_pause, target->left_at);
 		for (unsigned int link = 0; link < link_count; link++) {
 			if (!target->via[link])
 				continue;
@@ -185,50 +231,125 @@ static void send_round(int source, unsigned int round)
 	}
 }
 
-static void wait_for_round(struct timespec *due, long interval_usec)
+/* Sends the next round if it is due, and returns when the one after it is, or 0 after the last. */
+static long long take_turn(struct schedule *schedule)
 {
-	due->tv_nsec += interval_usec * 1000;
-	due->tv_sec += due->tv_nsec / 1000000000;
-	due->tv_nsec %= 1000000000;
-	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, due, NULL);
+	long long due;
+
+	pthread_mutex_lock(&schedule->lock);
+	due = schedule->start + schedule->round * schedule->interval;
+	if (schedule->round < schedule->limit && due <= now()) {
+		send_round(schedule->source, schedule->round++);
+		receive_all(schedule->sink);
+		due += schedule->interval;
+	}
+	if (schedule->round == schedule->limit)
+		due = 0;
+	pthread_mutex_unlock(&schedule->lock);
+	return due;
+}
+
+static void *send_late_rounds(void *argument)
+{
+	struct schedule *schedule = argument;
+	long long due;
+
+	while ((due = take_turn(schedule)))
+		sleep_until(due + schedule->interval / 2);
+	return NULL;
+}
+
+/* Binds the caller to one CPU and a new thread to another. Returns false if there is only one. */
+static bool start_second_sender(pthread_t *thread, struct schedule *schedule)
+{
+	cpu_set_t allowed, cpus[2];
+	int found = 0;
+
+	check(!sched_getaffinity(0, sizeof(allowed), &allowed), "sched_getaffinity");
+	for (int cpu = 0; cpu < CPU_SETSIZE && found < 2; cpu++) {
+		if (!CPU_ISSET(cpu, &allowed))
+			continue;
+		CPU_ZERO(&cpus[found]);
+		CPU_SET(cpu, &cpus[found]);
+		found++;
+	}
+	if (found < 2)
+		return false;
+	/* The thread inherits the caller's CPU and priority. */
+	check(!sched_setaffinity(0, sizeof(cpus[1]), &cpus[1]), "sched_setaffinity");
+	errno = pthread_create(thread, NULL, send_late_rounds, schedule);
+	check(!errno, "pthread_create");
+	check(!sched_setaffinity(0, sizeof(cpus[0]), &cpus[0]), "sched_setaffinity");
+	return true;
+}
+
+/* Sends until the last round, or until the input closes. */
+static void send_rounds(struct schedule *schedule, bool two_cpus)
+{
+	struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+	pthread_t second;
+	long long due;
+
+	pthread_mutex_lock(&schedule->lock);
+	two_cpus = two_cpus && start_second_sender(&second, schedule);
+	schedule->start = now();
+	pthread_mutex_unlock(&schedule->lock);
+
+	due = take_turn(schedule);
+	puts("ready");
+	fflush(stdout);
+	while (due) {
+		sleep_until(due);
+		due = poll(&input, 1, 0) == 0 ? take_turn(schedule) : 0;
+	}
+
+	pthread_mutex_lock(&schedule->lock);
+	schedule->limit = schedule->round;
+	pthread_mutex_unlock(&schedule->lock);
+	if (two_cpus)
+		pthread_join(second, NULL);
+}
+
+/* The last packets are still charged to the socket if ksoftirqd has not had its turn. */
+static void wait_until_sent(int source)
+{
+	int unsent;
+
+	for (int msec = 0; msec < ROOM_MSEC && !ioctl(source, SIOCOUTQ, &unsent) && unsent; msec++)
+		poll(NULL, 0, 1);
 }
 
 int main(int argc, char **argv)
 {
 	struct sockaddr_in6 any = {.sin6_family = AF_INET6};
-	struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-	long interval = argc > 5 ? strtol(argv[3], NULL, 10) : 0,
-	     limit = argc > 5 ? strtol(argv[4], NULL, 10) : 0;
-	unsigned int round = 0;
-	struct timespec due;
-	int source, sink;
+	struct schedule schedule = {.lock = PTHREAD_MUTEX_INITIALIZER};
+	bool two_cpus = argc > 1 && !strcmp(argv[1], "--two-cpus");
+	struct pollfd arrival = {.events = POLLIN};
+	long limit;
 
+	argc -= two_cpus;
+	argv += two_cpus;
+	schedule.interval = argc > 5 ? strtol(argv[3], NULL, 10) : 0;
+	limit = argc > 5 ? strtol(argv[4], NULL, 10) : 0;
 	errno = EINVAL;
-	check(interval > 0 && limit > 0 && limit <= MAX_ROUNDS && argc - 5 <= MAX_TARGETS,
-	      "usage: probe SOURCE_NETNS SINK_NETNS INTERVAL_USEC MAX_ROUNDS ADDRESS...");
+	check(schedule.interval > 0 && limit > 0 && limit <= MAX_ROUNDS && argc - 5 <= MAX_TARGETS,
+	      "usage: probe [--two-cpus] SOURCE_NETNS SINK_NETNS INTERVAL_USEC MAX_ROUNDS ADDRESS...");
+	schedule.limit = limit;
 	enter(argv[1]);
-	source = open_socket(&any);
+	schedule.source = open_socket(&any);
 	enter(argv[2]);
 	any.sin6_port = 0;
-	sink = open_socket(&any);
+	schedule.sink = arrival.fd = open_socket(&any);
 	for (int i = 5; i < argc; i++)
 		add_target(argv[i], any.sin6_port);
 	/* Busy daemons must not thin out the traffic. Without this it is only coarser. */
 	sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = 1});
 
-	clock_gettime(CLOCK_MONOTONIC, &due);
-	do {
-		send_round(source, round);
-		receive_all(sink);
-		if (round++ == 0) {
-			puts("ready");
-			fflush(stdout);
-		}
-		wait_for_round(&due, interval);
-	} while (round < limit && poll(&input, 1, 0) == 0);
+	send_rounds(&schedule, two_cpus);
+	wait_until_sent(schedule.source);
 	for (int part = 0; part < LINGER_PARTS; part++)
-		while (poll(&(struct pollfd){.fd = sink, .events = POLLIN}, 1, LINGER_MSEC) > 0)
-			receive_all(sink);
-	report(round);
+		while (poll(&arrival, 1, LINGER_MSEC) > 0)
+			receive_all(schedule.sink);
+	report(schedule.round);
 	return 0;
 }

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "advertise.h"
 
+#include "compat/bgpd_zclient.h"
+
 #include "alternate.h"
-#include "gate.h"
 #include "instance.h"
 #include "path.h"
 #include "pic_memory.h"
+#include "update_hold.h"
 
-/* How long an update that no selection caused may wait at the gate. */
+/* The longest that an update is held, if no best-path selection caused it. */
 #define TICK_MSEC 25
 #define BUSY_TICK_MSEC 1
 #define MERGE_TICKS 200
@@ -20,19 +22,16 @@ static const struct family {
 		{AFI_IP, SAFI_MPLS_VPN},
 		{AFI_IP6, SAFI_MPLS_VPN}};
 
-/* With "bgp suppress-fib-pending", bgpd announces a prefix only when zebra has answered. */
-struct pending {
-	STAILQ_ENTRY(pending) entry;
-	struct bgp_dest *dest;
-	struct bgp *bgp;
-};
-
-static STAILQ_HEAD(pending_list, pending) pending = STAILQ_HEAD_INITIALIZER(pending);
+/* bgpd's table of handlers for zebra's messages, and our copy of it, once that has replaced it. */
+static zclient_handler *const *bgpd_handlers;
+static zclient_handler **our_handlers;
 static struct event *timer;
 static bool is_due_now;
 
-/* Add-Path peers get the other paths from bgpd, and a conditional advertisement has rules of its
- * own. */
+/*
+ * Whether a peer can be sent alternates. bgpd itself sends the other paths to Add-Path peers, and a
+ * conditional advertisement has rules of its own.
+ */
 static bool is_served(const struct peer *peer, afi_t afi, safi_t safi)
 {
 	return (peer->sort == BGP_PEER_IBGP || peer->sort == BGP_PEER_CONFED) &&
@@ -58,7 +57,7 @@ static bool is_being_withdrawn(const struct bgp_adj_out *adjacency)
 	return adjacency && adjacency->adv && !adjacency->adv->baa;
 }
 
-/* Through bgpd's own checks and outbound policy. Returns whether the path passed. */
+/* Announces a path through bgpd's own checks and outbound policy. Returns whether it passed. */
 static bool announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 		     struct bgp_path_info *path)
 {
@@ -78,7 +77,10 @@ static bool announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 	return adjacency && !is_being_withdrawn(adjacency);
 }
 
-/* Without an alternate that may be sent, the peers get what bgpd would give them. */
+/*
+ * Replaces what bgpd has queued for a prefix with the alternate. If there is no alternate that may
+ * be sent, the peers get what bgpd would give them.
+ */
 static void correct(struct update_subgroup *subgroup, const struct audience *audience,
 		    struct bgp_dest *dest)
 {
@@ -129,6 +131,19 @@ static void correct_table(struct update_subgroup *subgroup, struct bgp_table *ta
 	}
 }
 
+/* The peers may have asked for the table, so an alternate is sent even if they have it. */
+static void correct_after_refresh(struct update_subgroup *subgroup)
+{
+	safi_t safi = SUBGRP_SAFI(subgroup);
+	bool was_forced = CHECK_FLAG(subgroup->sflags, SUBGRP_STATUS_FORCE_UPDATES);
+
+	SET_FLAG(subgroup->sflags, SUBGRP_STATUS_FORCE_UPDATES);
+	correct_table(subgroup, SUBGRP_INST(subgroup)->rib[SUBGRP_AFI(subgroup)][safi],
+		      safi == SAFI_MPLS_VPN);
+	if (!was_forced)
+		UNSET_FLAG(subgroup->sflags, SUBGRP_STATUS_FORCE_UPDATES);
+}
+
 static bool have_one_audience(const struct update_subgroup *a, const struct audience *b)
 {
 	struct audience own = subgroup_audience(a);
@@ -136,7 +151,10 @@ static bool have_one_audience(const struct update_subgroup *a, const struct audi
 	return own.member_as == b->member_as && own.is_diverse == b->is_diverse;
 }
 
-/* bgpd groups peers by what it knows of, which is neither of these. */
+/*
+ * Splits off the peers whose audience differs from their subgroup's. bgpd groups peers without
+ * regard to their member AS or to our diverse-path setting.
+ */
 static void split_strangers(struct update_subgroup *subgroup)
 {
 	struct peer_af *member, *next;
@@ -150,8 +168,9 @@ static void split_strangers(struct update_subgroup *subgroup)
 }
 
 /*
- * bgpd clears a subgroup's "needs refresh" whenever it goes through the table for it,
- * and otherwise only keeps it from merging. So we set it, and look whether it still is.
+ * Corrects each subgroup to which bgpd has announced the whole table again. bgpd clears the flag
+ * "needs refresh" whenever it does that, and otherwise uses the flag only to prevent merging. So we
+ * set the flag, and check later whether it is still set.
  */
 static int follow_group(struct update_group *group, void *arg)
 {
@@ -163,24 +182,43 @@ static int follow_group(struct update_group *group, void *arg)
 	UPDGRP_FOREACH_SUBGRP (group, subgroup) {
 		if (!is_ready(subgroup) || update_subgroup_needs_refresh(subgroup))
 			continue;
-		correct_table(subgroup, SUBGRP_INST(subgroup)->rib[group->afi][group->safi],
-			      group->safi == SAFI_MPLS_VPN);
+		correct_after_refresh(subgroup);
 		SET_FLAG(subgroup->flags, SUBGRP_FLAG_NEEDS_REFRESH);
 	}
 	return UPDWALK_CONTINUE;
 }
 
-static bool may_merge(struct update_subgroup *subgroup)
+static bool is_refresh_due(struct update_subgroup *subgroup)
 {
 	struct peer_af *member;
 
 	SUBGRP_FOREACH_PEER (subgroup, member)
 		if (member->t_announce_route)
-			return false;
-	return is_ready(subgroup) && have_one_audience(subgroup, &(struct audience){0});
+			return true;
+	return false;
 }
 
-/* Each refresh splits a peer off. All are up to date here, so the ordinary ones may share again. */
+static bool may_merge(struct update_subgroup *subgroup)
+{
+	return is_ready(subgroup) && !is_refresh_due(subgroup) &&
+	       have_one_audience(subgroup, &(struct audience){0});
+}
+
+/* Takes back the "needs refresh" that follow_group() has set. */
+static int unmark_group(struct update_group *group, void *arg)
+{
+	struct update_subgroup *subgroup;
+
+	UPDGRP_FOREACH_SUBGRP (group, subgroup)
+		if (is_ready(subgroup) && !is_refresh_due(subgroup))
+			UNSET_FLAG(subgroup->flags, SUBGRP_FLAG_NEEDS_REFRESH);
+	return UPDWALK_CONTINUE;
+}
+
+/*
+ * Each refresh splits a peer off into a subgroup of its own. All subgroups are up to date here, so
+ * those with neither a member AS nor a diverse path may merge again.
+ */
 static int merge_group(struct update_group *group, void *arg)
 {
 	struct update_subgroup *subgroup, *next;
@@ -204,26 +242,94 @@ static void walk_groups(struct bgp *bgp, updgrp_walkcb function)
 		update_group_af_walk(bgp, family->afi, family->safi, function, NULL);
 }
 
-static void finish_pending(bool is_stopping)
+/*
+ * After a graceful restart, bgpd defers selection and then runs it outside its work queue. The
+ * table is corrected when the deferral ends, before the held End-of-RIB marker is let through.
+ */
+static void follow_deferral(struct bgp *bgp)
 {
-	struct pending_list waiting = STAILQ_HEAD_INITIALIZER(waiting);
-	struct pending *first;
+	for (const struct family *family = families; family < families + array_size(families);
+	     family++) {
+		const struct graceful_restart_info *state =
+			&bgp->gr_info[family->afi][family->safi];
+		bool *deferred = &instance_of(bgp)->defers[family->afi][family->safi];
+		bool defers = state->t_select_deferral || state->gr_deferred;
 
-	while ((first = STAILQ_FIRST(&pending))) {
-		bool is_live = !is_stopping && instance_has_alternates(first->bgp);
-
-		STAILQ_REMOVE_HEAD(&pending, entry);
-		if (is_live && CHECK_FLAG(first->dest->flags, BGP_NODE_FIB_INSTALL_PENDING)) {
-			STAILQ_INSERT_TAIL(&waiting, first, entry);
-			continue;
-		}
-		if (is_live)
-			correct_everywhere(first->dest);
-		bgp_dest_unlock_node(first->dest);
-		bgp_unlock(first->bgp);
-		pic_free(first);
+		if (*deferred && !defers)
+			update_group_af_walk(bgp, family->afi, family->safi, unmark_group, NULL);
+		*deferred = defers;
 	}
-	STAILQ_CONCAT(&pending, &waiting);
+}
+
+/*
+ * With "bgp suppress-fib-pending", bgpd announces a prefix whenever zebra reports on its route, so
+ * the prefix must be corrected again. No selection accompanies the report, and zebra also reports
+ * when it rewrites a route by itself.
+ */
+static int take_route_report(int command, struct zclient *client, uint16_t length, vrf_id_t vrf)
+{
+	size_t start = stream_get_getp(client->ibuf);
+	int result = bgpd_handlers[command](command, client, length, vrf);
+	struct bgp *bgp = bgp_lookup_by_vrf_id(vrf);
+	enum zapi_route_notify_owner report;
+	struct bgp_dest *dest;
+	struct prefix prefix;
+	uint32_t table;
+	safi_t safi;
+	afi_t afi;
+
+	stream_set_getp(client->ibuf, start);
+	if (!bgp || !instance_has_alternates(bgp) ||
+	    !zapi_route_notify_decode(client->ibuf, &prefix, &table, &report, &afi, &safi) ||
+	    (afi != AFI_IP && afi != AFI_IP6) || safi != SAFI_UNICAST)
+		return result;
+	dest = bgp_node_lookup(bgp->rib[afi][safi], &prefix);
+	if (dest) {
+		advertise_after_selection(dest);
+		bgp_dest_unlock_node(dest);
+	}
+	return result;
+}
+
+static void follow_route_reports(void)
+{
+	if (our_handlers)
+		return;
+	bgpd_handlers = bgp_zclient->handlers;
+	our_handlers = pic_dup(bgpd_handlers, bgp_zclient->n_handlers * sizeof(*our_handlers));
+	our_handlers[ZEBRA_ROUTE_NOTIFY_OWNER] = take_route_report;
+	bgp_zclient->handlers = our_handlers;
+}
+
+static bool lacks_a_report(struct bgp_table *table)
+{
+	for (struct bgp_dest *dest = bgp_table_top(table); dest; dest = bgp_route_next(dest)) {
+		const struct bgp_path_info *best = path_selected(dest);
+
+		if (best && best->sub_type == BGP_ROUTE_NORMAL &&
+		    !CHECK_FLAG(dest->flags,
+				BGP_NODE_FIB_INSTALLED | BGP_NODE_FIB_INSTALL_PENDING)) {
+			bgp_dest_unlock_node(dest);
+			return true;
+		}
+	}
+	return false;
+}
+
+/*
+ * When "bgp suppress-fib-pending" is switched on, older versions of bgpd treat the routes that they
+ * have already installed as refused, and would let no alternate pass. Sending those routes again
+ * makes zebra report on them.
+ */
+static void ask_for_route_reports(struct bgp *bgp)
+{
+	struct instance *instance = instance_of(bgp);
+	bool is_new = BGP_SUPPRESS_FIB_ENABLED(bgp) && !instance->waits_for_fib;
+
+	instance->waits_for_fib = BGP_SUPPRESS_FIB_ENABLED(bgp);
+	for (afi_t afi = AFI_IP; is_new && afi <= AFI_IP6; afi++)
+		if (instance_installs(bgp) && lacks_a_report(bgp->rib[afi][SAFI_UNICAST]))
+			bgp_zebra_announce_table(bgp, afi, SAFI_UNICAST);
 }
 
 static void tick(struct event *event)
@@ -235,17 +341,20 @@ static void tick(struct event *event)
 
 	is_due_now = false;
 	ticks++;
-	finish_pending(false);
 	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
 		if (!instance_has_alternates(bgp)) {
-			gates_open(bgp);
+			instance_of(bgp)->waits_for_fib = false;
+			if (update_hold_end(bgp))
+				walk_groups(bgp, unmark_group);
 			continue;
 		}
 		is_needed = true;
+		ask_for_route_reports(bgp);
+		follow_deferral(bgp);
 		walk_groups(bgp, follow_group);
 		if (ticks % MERGE_TICKS == 0)
 			walk_groups(bgp, merge_group);
-		is_busy |= gates_let_through(bgp);
+		is_busy |= update_hold_let_through(bgp);
 	}
 	if (is_needed)
 		event_add_timer_msec(bm->master, tick, NULL, is_busy ? BUSY_TICK_MSEC : TICK_MSEC,
@@ -263,18 +372,8 @@ static void tick_now(void)
 
 void advertise_after_selection(struct bgp_dest *dest)
 {
-	struct bgp *bgp = bgp_dest_table(dest)->bgp;
-	struct pending *waiting;
-
-	if (!instance_has_alternates(bgp))
+	if (!instance_has_alternates(bgp_dest_table(dest)->bgp))
 		return;
-	if (BGP_SUPPRESS_FIB_ENABLED(bgp) &&
-	    CHECK_FLAG(dest->flags, BGP_NODE_FIB_INSTALL_PENDING)) {
-		waiting = pic_dup(
-			&(struct pending){.dest = bgp_dest_lock_node(dest), .bgp = bgp_lock(bgp)},
-			sizeof(*waiting));
-		STAILQ_INSERT_TAIL(&pending, waiting, entry);
-	}
 	correct_everywhere(dest);
 	tick_now();
 }
@@ -286,7 +385,8 @@ void advertise_watch(void)
 
 	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
 		if (instance_has_alternates(bgp)) {
-			gates_close(bgp);
+			follow_route_reports();
+			update_hold_begin(bgp);
 			tick_now();
 		}
 	}
@@ -316,5 +416,8 @@ void advertise_again(void)
 void advertise_stop(void)
 {
 	event_cancel(&timer);
-	finish_pending(true);
+	if (our_handlers)
+		bgp_zclient->handlers = bgpd_handlers;
+	pic_free(our_handlers);
+	our_handlers = NULL;
 }

@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Puts alternate paths into the Adj-RIB-Out of internal peers. bgpd knows nothing
- * of them and queues their withdrawal whenever it looks, so no update is sent
- * until this has had the last word: see gate.h. Main thread only.
+ * Puts alternate paths, which are sent instead of the best path, into the Adj-RIB-Out of internal
+ * peers. bgpd knows nothing of them, and queues their withdrawal whenever it processes the prefix.
+ * So updates are held until this file has corrected them: see update_hold.h. Main thread only.
  */
 #ifndef PIC_BGPD_ADVERTISE_H
 #define PIC_BGPD_ADVERTISE_H
 
 #include "compat/bgpd_api.h"
 
-/* bgpd has just selected a best path. */
+/* Call when bgpd has just selected a best path, or announced it again. */
 void advertise_after_selection(struct bgp_dest *dest);
-/* A peer has come up, or a setting has changed. */
+/* Starts holding updates where that is needed. Call when a peer comes up or a setting changes. */
 void advertise_watch(void);
-/* An instance's setting has changed. */
+/* Announces the tables to internal peers again. Call when an instance's setting has changed. */
 void advertise_again(void);
 void advertise_stop(void);
 

@@ -5,7 +5,7 @@
 #include "path.h"
 #include "pic_order.h"
 
-/* Ordering them takes time by the square of this. */
+/* The most paths of a prefix that are ordered. The time grows with the square of their number. */
 #define MAX_ORDERED 64
 
 struct audience audience_of(const struct peer *peer, afi_t afi, safi_t safi)
@@ -25,8 +25,10 @@ static bool is_internal(const struct bgp_path_info *path)
 	       (peer->sort == BGP_PEER_IBGP || peer->sort == BGP_PEER_CONFED);
 }
 
-/* Section 3. Clients are a mesh of their own only where the reflector does not serve them each
- * other's paths. */
+/*
+ * Whether a path came from the audience's own mesh (section 3 of the best-external draft). A
+ * reflector's clients are a mesh of their own only if it does not reflect paths between them.
+ */
 static bool is_from_mesh(const struct bgp_path_info *path, const struct audience *audience)
 {
 	const struct bgp_table *table = bgp_dest_table(path->net);
@@ -50,7 +52,7 @@ static struct pic_comparison compare(void *first, void *second, void *table)
 							     paths_are_from_one_as(first, second)};
 }
 
-/* The paths that bgpd could select, in the total order. */
+/* Lists the paths that bgpd could select, in the draft's total order. Returns their number. */
 static unsigned int order(struct bgp_dest *dest, void **paths)
 {
 	unsigned int count = 0;
@@ -63,7 +65,10 @@ static unsigned int order(struct bgp_dest *dest, void **paths)
 	return count;
 }
 
-/* In the VPN table, a VRF's own setting covers what it exports. */
+/*
+ * Whether best-external is configured for a path. In the VPN table, the setting of the VRF that
+ * exported the path counts too.
+ */
 static bool may_stand_in(const struct bgp_path_info *path)
 {
 	struct bgp *exporter = bgp_dest_table(path->net)->safi == SAFI_MPLS_VPN
@@ -81,7 +86,7 @@ bool alternate_choose(struct bgp_dest *dest, const struct audience *audience,
 	void *paths[MAX_ORDERED];
 	unsigned int count;
 
-	/* Section 6: where the best is external, another path would belie the forwarding. */
+	/* Section 6: if the best path is external, any other would misstate how we forward. */
 	if (!best || !is_internal(best) || (!audience->is_diverse && !is_from_mesh(best, audience)))
 		return false;
 	count = order(dest, paths);

@@ -8,9 +8,9 @@
 
 #include "compat/bgpd_api.h"
 
-/* What decides it, of a peer or of a whole update subgroup. */
+/* The properties of a peer, or of a whole update subgroup, that decide which path it is sent. */
 struct audience {
-	/* Its own AS if it is another member of the confederation, else 0. */
+	/* The peer's AS if that is another member of the confederation, else 0. */
 	as_t member_as;
 	bool is_client;
 	bool is_diverse;
@@ -20,8 +20,8 @@ struct audience {
 struct audience audience_of(const struct peer *peer, afi_t afi, safi_t safi);
 
 /*
- * False if the audience is sent the best path, or nothing, whatever the other paths.
- * Else *alternate is the path to send, or NULL if there is none.
+ * Returns false if the audience is sent the best path, or nothing, whatever other paths exist.
+ * Otherwise it sets *alternate to the path to send, or to NULL if there is none.
  */
 bool alternate_choose(struct bgp_dest *dest, const struct audience *audience,
 		      struct bgp_path_info **alternate);

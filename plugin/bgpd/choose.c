@@ -3,11 +3,13 @@
 
 #include "alternate.h"
 #include "common/address.h"
+#include "install.h"
 #include "instance.h"
 #include "path.h"
 
-/* The paths that are compared, in bgpd's order. It seldom holds a tenth as many. */
+/* The most paths that are compared, taken in bgpd's order. Few prefixes have a tenth as many. */
 #define MAX_CANDIDATES 512
+#define DISTANCE_NEVER_INSTALLED 255
 
 struct candidates {
 	const struct bgp_table *table;
@@ -30,6 +32,8 @@ const char *lack_str(enum lack lack)
 		[LACK_DIVERSE_PATH] = "shares-nexthop-or-peer",
 		[LACK_ROUTE_MAP] = "route-map",
 		[LACK_SUITABLE_PATH] = "next-best-unsuitable",
+		[LACK_TABLE_MAP] = "table-map",
+		[LACK_DISTANCE] = "distance",
 	};
 
 	return names[lack];
@@ -45,11 +49,19 @@ static bool is_blackhole(const struct bgp_path_info *path)
 
 static bool is_suitable(const struct bgp_path_info *path, afi_t afi)
 {
-	struct channel_nexthop nexthop = path_describe(path).nexthop;
+	struct channel_path described = path_describe(path);
+	struct channel_nexthop nexthop = described.nexthop;
 
-	if (!path_is_plain(path) || is_blackhole(path))
+	if (!path_is_plain(path) || is_blackhole(path) || compat_has_label_stack(path))
 		return false;
-	if (afi == AFI_IP6 && nexthop.addr.family != PIC_IPV6)
+	/* zebra would send its traffic along an SR-TE policy. */
+	if (path->nexthop && path->nexthop->srte_color)
+		return false;
+	if (path_is_from_evpn(path))
+		return path_fits_l3vni(path);
+	/* IPv6 reaches an IPv4 next hop only under a label. */
+	if (afi == AFI_IP6 && nexthop.addr.family != PIC_IPV6 &&
+	    described.label == CHANNEL_NO_LABEL)
 		return false;
 	return nexthop.ifindex || !pic_addr_is_link_local(&nexthop.addr);
 }
@@ -63,28 +75,6 @@ static bool fails_with(const struct bgp_path_info *path, struct bgp_path_info *c
 	return false;
 }
 
-/* The map sees a copy, so that its "set" clauses change nothing. */
-static bool is_permitted(const char *name, struct bgp_dest *dest, const struct bgp_path_info *path)
-{
-	struct route_map *map = name ? route_map_lookup_by_name(name) : NULL;
-	struct bgp_path_info_extra extra = {0};
-	struct bgp_path_info copy;
-	route_map_result_t result;
-	struct attr attr;
-
-	if (!map)
-		return !name;
-	copy = *path;
-	attr = *path->attr;
-	if (path->extra)
-		extra = *path->extra;
-	copy.attr = &attr;
-	copy.extra = &extra;
-	result = route_map_apply(map, bgp_dest_get_prefix(dest), &copy);
-	bgp_attr_flush(&attr);
-	return result != RMAP_DENYMATCH;
-}
-
 static bool is_primary(const struct choice *choice, const struct bgp_path_info *path)
 {
 	for (unsigned int i = 0; i < choice->primary_count; i++)
@@ -93,7 +83,10 @@ static bool is_primary(const struct choice *choice, const struct bgp_path_info *
 	return false;
 }
 
-/* Returns how far the most promising of the paths that are left out got. */
+/*
+ * Collects the paths that could be backups. Of the paths that it leaves out, it returns the reason
+ * for the one that passed the most tests.
+ */
 static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 			struct candidates *candidates)
 {
@@ -110,7 +103,7 @@ static enum lack gather(struct bgp_dest *dest, const struct choice *choice,
 			lack = LACK_VALID_PATH;
 		else if (fails_with(path, choice->primaries, choice->primary_count))
 			lack = LACK_DIVERSE_PATH;
-		else if (!is_permitted(route_map, dest, path))
+		else if (route_map && !install_apply_map(route_map, dest, path, NULL))
 			lack = LACK_ROUTE_MAP;
 		else
 			candidates->paths[candidates->count++] = path;
@@ -134,7 +127,10 @@ static bool is_beaten_in_its_as(const struct candidates *candidates, struct bgp_
 	return false;
 }
 
-/* Section 8 of the best-external draft: others send us traffic for the path that we advertise. */
+/*
+ * Returns the candidate that bgpd would select. The advertised external path comes first, since
+ * other routers send us traffic for it (section 8 of the best-external draft).
+ */
 static struct bgp_path_info *best_of(const struct candidates *candidates,
 				     const struct bgp_path_info *advertised)
 {
@@ -169,7 +165,7 @@ static int compare_nexthops(const void *a, const void *b)
 					 *(struct bgp_path_info *const *)b);
 }
 
-/* Of more multipaths than it may use, bgpd takes those with the lowest next hops. */
+/* If there are more multipaths than bgpd may use, it takes those with the lowest next hops. */
 static void add_multipaths(const struct candidates *candidates, struct choice *choice)
 {
 	const struct bgp_maxpaths_cfg *limits =
@@ -180,6 +176,7 @@ static void add_multipaths(const struct candidates *candidates, struct choice *c
 	struct bgp_path_info *equals[MAX_CANDIDATES];
 	unsigned int count = 0;
 
+	limit = MIN(limit, multipath_num);
 	limit = MIN(choice->first_count + limit, CHANNEL_MAX_BACKUPS);
 	for (unsigned int i = 0; i < candidates->count && choice->backup_count < limit; i++) {
 		struct bgp_path_info *path = candidates->paths[i];
@@ -194,20 +191,74 @@ static void add_multipaths(const struct candidates *candidates, struct choice *c
 			choice->backups[choice->backup_count++] = equals[i];
 }
 
-/* Adds what bgpd would select of the candidates. False if that cannot be a backup. */
-static bool add_rank(const struct candidates *candidates, const struct bgp_path_info *advertised,
-		     struct choice *choice)
+/*
+ * Whether the exit behind an unlabelled internal backup prefers our external primary, and will not
+ * know when that fails. It would know if it tracked the primary's own next hop in its IGP.
+ */
+static bool would_return(struct bgp_dest *dest, const struct bgp_path_info *primary,
+			 struct bgp_path_info *backup, const struct channel_path *described)
+{
+	const struct bgp_table *table = bgp_dest_table(dest);
+	struct bgp_path_info seen_there;
+	struct verdict verdict;
+	struct attr attr;
+
+	if (!described->is_internal || described->label != CHANNEL_NO_LABEL ||
+	    primary->peer->sort != BGP_PEER_EBGP || path_origin(backup) != backup)
+		return false;
+	/* A neighbour on an unnumbered link has no address to pass on. */
+	if (!primary->peer->conf_if &&
+	    !CHECK_FLAG(backup->peer->af_flags[table->afi][SAFI_UNICAST],
+			PEER_FLAG_NEXTHOP_SELF | PEER_FLAG_FORCE_NEXTHOP_SELF))
+		return false;
+	/* Weights are not advertised. */
+	seen_there = *primary;
+	attr = *primary->attr;
+	attr.weight = backup->attr->weight;
+	seen_there.attr = &attr;
+	verdict = compat_compare(table, &seen_there, backup);
+	return verdict.wins && verdict.is_up_to_med;
+}
+
+/* Trims the rank of backups that was just added to what bgpd would give zebra, perhaps nothing. */
+static enum lack install_rank(struct bgp_dest *dest, struct choice *choice)
+{
+	unsigned int first = choice->first_count, count = choice->backup_count - first;
+	struct channel_path *described = choice->described + first;
+
+	choice->backup_count = first;
+	count = install_describe(dest, choice->backups + first, count, described);
+	if (!count)
+		return LACK_TABLE_MAP;
+	if (described->distance == DISTANCE_NEVER_INSTALLED)
+		return LACK_DISTANCE;
+	for (unsigned int i = 0; i < count; i++) {
+		struct channel_path original = path_describe(choice->backups[first + i]);
+
+		if (!pic_addr_equal(&original.nexthop.addr, &described[i].nexthop.addr))
+			return LACK_TABLE_MAP;
+		described[i].is_second = first > 0;
+		described[i].returns = would_return(dest, choice->primaries[0],
+						    choice->backups[first + i], &described[i]);
+	}
+	choice->backup_count += count;
+	return LACK_NOTHING;
+}
+
+/* Adds the candidates that bgpd would select as a rank of backups, or returns why it cannot. */
+static enum lack add_rank(struct bgp_dest *dest, const struct candidates *candidates,
+			  const struct bgp_path_info *advertised, struct choice *choice)
 {
 	struct bgp_path_info *best = best_of(candidates, advertised);
 
 	if (!is_suitable(best, candidates->afi))
-		return false;
+		return LACK_SUITABLE_PATH;
 	choice->backups[choice->backup_count++] = best;
 	add_multipaths(candidates, choice);
-	return true;
+	return install_rank(dest, choice);
 }
 
-/* Keeps the candidates that outlive the backups. */
+/* Keeps only the candidates that would not fail together with the backups. */
 static void gather_again(const struct choice *choice, struct candidates *candidates)
 {
 	unsigned int count = candidates->count;
@@ -227,6 +278,23 @@ static void find_primaries(struct bgp_dest *dest, struct choice *choice)
 		choice->primaries[choice->primary_count++] = path;
 }
 
+/* Returns the primaries' channel_tag(), or CHANNEL_ANY_PRIMARIES if zebra would install none. */
+static uint32_t tag_primaries(struct bgp_dest *dest, const struct choice *choice)
+{
+	struct channel_path described[MULTIPATH_NUM];
+	struct bgp_path_info *paths[MULTIPATH_NUM];
+	struct pic_addr addrs[MULTIPATH_NUM];
+	unsigned int count = choice->primary_count;
+
+	memcpy(paths, choice->primaries, count * sizeof(struct bgp_path_info *));
+	count = install_describe(dest, paths, count, described);
+	if (!count || described->distance == DISTANCE_NEVER_INSTALLED)
+		return CHANNEL_ANY_PRIMARIES;
+	for (unsigned int i = 0; i < count; i++)
+		addrs[i] = described[i].nexthop.addr;
+	return channel_tag(addrs, count);
+}
+
 static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 {
 	struct candidates candidates;
@@ -238,11 +306,13 @@ static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 	candidates.count = 0;
 	if (instance_of(candidates.bgp)->is_disabled)
 		return LACK_DISABLED;
-	if (candidates.bgp->table_map[candidates.afi][SAFI_UNICAST].name)
-		return LACK_NOT_INSTALLED;
-	if (!choice->primary_count)
+	if (!choice->primary_count) {
+		choice->tag = CHANNEL_NO_PRIMARIES;
 		return LACK_BEST_PATH;
-	if (!path_is_plain(choice->primaries[0]))
+	}
+	if (path_is_plain(choice->primaries[0]))
+		choice->tag = tag_primaries(dest, choice);
+	if (choice->tag == CHANNEL_ANY_PRIMARIES)
 		return LACK_NOT_INSTALLED;
 	if (is_blackhole(choice->primaries[0]))
 		return LACK_BLACKHOLE;
@@ -250,18 +320,20 @@ static enum lack choose(struct bgp_dest *dest, struct choice *choice)
 	lack = gather(dest, choice, &candidates);
 	if (!candidates.count)
 		return lack;
-	if (!add_rank(&candidates, alternate_best_external(dest), choice))
-		return LACK_SUITABLE_PATH;
+	lack = add_rank(dest, &candidates, alternate_best_external(dest), choice);
+	if (lack != LACK_NOTHING)
+		return lack;
 	choice->first_count = choice->backup_count;
 	gather_again(choice, &candidates);
 	if (candidates.count && choice->backup_count < CHANNEL_MAX_BACKUPS)
-		add_rank(&candidates, NULL, choice);
+		add_rank(dest, &candidates, NULL, choice);
 	return LACK_NOTHING;
 }
 
 void choose_backups(struct bgp_dest *dest, struct choice *choice)
 {
 	choice->primary_count = choice->first_count = choice->backup_count = 0;
+	choice->tag = CHANNEL_ANY_PRIMARIES;
 	find_primaries(dest, choice);
 	choice->lack = choose(dest, choice);
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * bgpd's side of our vtysh commands. Main thread only.
+ * Implements the vtysh commands that bgpd carries out. Main thread only.
  */
 #ifndef PIC_BGPD_COMMANDS_H
 #define PIC_BGPD_COMMANDS_H

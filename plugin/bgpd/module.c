@@ -1,19 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* bgpd -M pic */
+/* The entry point of bgpd's module, which "bgpd -M pic" loads. */
 #include "compat/bgpd_api.h"
 
 #include "advertise.h"
+#include "burst.h"
+#include "channel/sender.h"
 #include "commands.h"
 #include "common/allocator.h"
-#include "common/sender.h"
 #include "compat/loader.h"
-#include "gate.h"
+#include "early_warning.h"
+#include "ending.h"
 #include "instance.h"
-#include "offer.h"
 #include "policy.h"
 #include "selection.h"
 #include "sessions.h"
 #include "unreachable.h"
+#include "update_hold.h"
+#include "walk.h"
 
 XREF_SETUP();
 
@@ -24,18 +27,27 @@ static struct event *poll_timer;
 static int after_status_changed(struct peer *peer)
 {
 	if (compat_is_established(peer)) {
+		sessions_establish(peer);
+		early_warning_watch(peer);
 		selections_watch();
 		advertise_watch();
 	} else {
 		sessions_lose(peer);
+		early_warning_forget(peer);
 	}
 	return 0;
 }
 
-/* bgpd has no hook for a new instance, and one that only imports has no peer. */
+/*
+ * Polling is needed because bgpd has no hook for a new instance, and an instance that only imports
+ * routes has no peer whose status could change.
+ */
 static void poll_bgpd(struct event *event)
 {
 	selections_watch();
+	selections_catch_up();
+	policy_poll();
+	early_warning_poll();
 	unreachable_release();
 	event_add_timer_msec(bm->master, poll_bgpd, NULL, POLL_MSEC, &poll_timer);
 }
@@ -46,8 +58,8 @@ static int before_instance_deleted(struct bgp *bgp)
 
 	instance_forget(bgp);
 	if (had_alternates)
-		gates_open(bgp);
-	offers_resync();
+		update_hold_end(bgp);
+	walk_resync();
 	return 0;
 }
 
@@ -55,31 +67,43 @@ static void tell_zebra_everything(void)
 {
 	unreachable_clear();
 	sessions_clear();
-	offers_resync();
+	walk_resync();
+}
+
+static void take_from_zebra(const struct channel_record *record)
+{
+	if (record->type == CHANNEL_VERIFY)
+		walk_verify(record->primaries);
+	else
+		unreachable_take(record);
 }
 
 static int start(struct event_loop *loop)
 {
 	commands_init();
 	policy_init();
+	early_warning_init();
+	bursts_init();
 	hook_register(peer_status_changed, after_status_changed);
 	hook_register(bgp_inst_delete, before_instance_deleted);
-	sender_start(loop, CHANNEL_BGPD, tell_zebra_everything, unreachable_take);
+	sender_start(loop, CHANNEL_BGPD, tell_zebra_everything, take_from_zebra);
 	poll_bgpd(NULL);
 	return 0;
 }
 
-/* Before bgpd closes its sessions, which is no failure of the paths. */
+/* This runs before bgpd closes its sessions, so that their end is not taken for a failure. */
 static int stop(void)
 {
 	event_cancel(&poll_timer);
 	sender_stop();
-	policy_stop();
-	offers_stop();
+	walk_stop();
 	unreachable_clear();
 	advertise_stop();
 	selections_stop();
+	early_warning_stop();
+	bursts_set_threshold(0);
 	sessions_clear();
+	endings_free();
 	return 0;
 }
 

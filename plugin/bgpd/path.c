@@ -8,13 +8,42 @@ const struct bgp_path_info *path_origin(const struct bgp_path_info *path)
 	return bgp_get_imported_bpi_ultimate((struct bgp_path_info *)path);
 }
 
+bool path_is_from_evpn(const struct bgp_path_info *path)
+{
+	const struct bgp_path_info *origin = path_origin(path);
+
+	return origin->net && bgp_dest_table(origin->net)->afi == AFI_L2VPN;
+}
+
+static bool leads_to_vtep(const struct bgp_path_info *path)
+{
+	const struct bgp_path_info *origin = path_origin(path);
+	const struct bgp_route_evpn *overlay;
+	const struct prefix_evpn *route;
+
+	if (!path_is_from_evpn(path))
+		return false;
+	overlay = bgp_attr_get_evpn_overlay(origin->attr);
+	route = (const struct prefix_evpn *)bgp_dest_get_prefix(origin->net);
+	return route->prefix.route_type == BGP_EVPN_IP_PREFIX_ROUTE &&
+	       !BGP_ATTR_MP_NEXTHOP_LEN_IP6(origin->attr) &&
+	       !(overlay && overlay->type == OVERLAY_INDEX_GATEWAY_IP);
+}
+
 bool path_is_plain(const struct bgp_path_info *path)
 {
 	const struct bgp_path_info *origin = path_origin(path);
 
 	return origin->type == ZEBRA_ROUTE_BGP && origin->sub_type == BGP_ROUTE_NORMAL &&
-	       origin->net && bgp_dest_table(origin->net)->afi != AFI_L2VPN &&
+	       origin->net && (!path_is_from_evpn(path) || leads_to_vtep(path)) &&
 	       !path->attr->rmap_table_id;
+}
+
+bool path_fits_l3vni(const struct bgp_path_info *path)
+{
+	return path_describe(path).is_vtep && !compat_nexthop_instance(path) &&
+	       !is_zero_mac(&path->attr->rmac) &&
+	       compat_vni(path_origin(path)) == bgp_dest_table(path->net)->bgp->l3vni;
 }
 
 bool path_is_selectable(const struct bgp_path_info *path)
@@ -41,7 +70,7 @@ bool paths_have_one_nexthop(const struct bgp_path_info *a, const struct bgp_path
 	       !memcmp(&left.nexthop, &right.nexthop, sizeof(left.nexthop));
 }
 
-/* A reflector only relays a path: it fails with the router that it came from. */
+/* Whether two paths came from one router. For a reflected path, that is its originator. */
 static bool have_one_source(const struct bgp_path_info *a, const struct bgp_path_info *b)
 {
 	return a->peer == b->peer &&
@@ -51,6 +80,13 @@ static bool have_one_source(const struct bgp_path_info *a, const struct bgp_path
 
 bool paths_share_fate(const struct bgp_path_info *a, const struct bgp_path_info *b)
 {
+	/*
+	 * A fabric's spines pass on the routes of all VTEPs, so the peer says nothing. But the FDB
+	 * can send one router MAC to only one VTEP.
+	 */
+	if (leads_to_vtep(a) && leads_to_vtep(b))
+		return paths_have_one_nexthop(a, b) ||
+		       !memcmp(&a->attr->rmac, &b->attr->rmac, sizeof(a->attr->rmac));
 	return have_one_source(path_origin(a), path_origin(b)) || paths_have_one_nexthop(a, b);
 }
 
@@ -105,7 +141,19 @@ struct channel_path path_describe(const struct bgp_path_info *path)
 	struct channel_path described = {.nexthop = nexthop_of(path)};
 	struct in6_addr sid = compat_sid(path);
 
-	described.vrf = (instance ? instance : bgp_dest_table(path->net)->bgp)->vrf_id;
+	if (!instance)
+		instance = bgp_dest_table(path->net)->bgp;
+	described.vrf = instance->vrf_id;
+	described.is_internal = path_origin(path)->peer->sort != BGP_PEER_EBGP;
+	if (leads_to_vtep(path) && described.nexthop.addr.family == PIC_IPV4 &&
+	    instance->l3vni_svi_ifindex) {
+		described.is_vtep = true;
+		described.vrf = bgp_dest_table(path_origin(path)->net)->bgp->vrf_id;
+		described.nexthop.ifindex = instance->l3vni_svi_ifindex;
+		described.label = CHANNEL_NO_LABEL;
+		memcpy(described.router_mac, &path->attr->rmac, sizeof(described.router_mac));
+		return described;
+	}
 	if (!compat_label(path, &described.label))
 		described.label = CHANNEL_NO_LABEL;
 	memcpy(described.sid, &sid, sizeof(described.sid));

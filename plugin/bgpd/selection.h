@@ -5,8 +5,10 @@
 #ifndef PIC_BGPD_SELECTION_H
 #define PIC_BGPD_SELECTION_H
 
-/* Follows every instance from now on, and makes up for the selections missed. */
+/* Starts following every instance's selections, and resyncs if some were missed. */
 void selections_watch(void);
+/* Resyncs if bgpd has run selections outside its work queue. Call every second or so. */
+void selections_catch_up(void);
 void selections_stop(void);
 
 #endif

@@ -1,49 +1,48 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "sessions.h"
 
-#include "common/sender.h"
-#include "path.h"
+#include "channel/sender.h"
+#include "common/address.h"
+#include "nexthop_key.h"
 #include "pic_hash.h"
 #include "pic_memory.h"
 
-/* A peer that sends more next hops than this gets no say for the rest. */
-#define MAX_SUPPLIES 262144
-
-struct nexthop_key {
-	uint32_t vrf;
-	struct channel_nexthop nexthop;
-};
+/* The most pairs of a peer and a next hop that are tracked. Any further ones are ignored. */
+#define MAX_PEER_NEXTHOPS 262144
 
 struct tracked {
 	struct pic_hash_node node;
 	struct nexthop_key key;
-	unsigned int supplies;
+	unsigned int peer_nexthops;
+	/* How many of those are not marked as lost. */
+	unsigned int live;
+	/* The last thing that zebra was told is that the next hop is down. */
+	bool is_down;
 };
 
-/* A peer has sent a path with this next hop since it came up. */
-struct supply {
+/* Records that a peer has sent a path with this next hop since its session came up. */
+struct peer_nexthop {
 	struct pic_hash_node node;
 	struct {
 		const struct peer *peer;
 		const struct tracked *tracked;
 	} key;
-	LIST_ENTRY(supply) entry;
+	LIST_ENTRY(peer_nexthop) entry;
 	struct tracked *tracked;
-	/* The peer is a reflector, and its loss says nothing of the next hop. */
+	/* The peer is a reflector, so losing its session says nothing about the next hop. */
 	bool is_relayed;
+	/* The next hop is an external primary that has at some time had a backup that may loop. */
+	bool may_loop;
+	/*
+	 * The session is about to end. The record stays until it has, because a selection in
+	 * between would otherwise note the path again, and tell zebra that its next hop is up.
+	 */
+	bool is_lost;
 };
 
 static struct pic_hash nexthops;
-static struct pic_hash supply_index;
-static LIST_HEAD(, supply) supplies;
-
-static void tell_zebra(const struct tracked *tracked, enum channel_type type)
-{
-	sender_send_urgent(&(struct channel_record){.type = type,
-						    .count = 1,
-						    .vrf = tracked->key.vrf,
-						    .paths = {{tracked->key.nexthop}}});
-}
+static struct pic_hash peer_nexthop_index;
+static LIST_HEAD(, peer_nexthop) peer_nexthops;
 
 static struct tracked *track(const struct nexthop_key *key)
 {
@@ -55,14 +54,22 @@ static struct tracked *track(const struct nexthop_key *key)
 	tracked = pic_alloc(sizeof(*tracked));
 	tracked->key = *key;
 	pic_hash_insert(&nexthops, &tracked->node, &tracked->key, sizeof(*key));
-	tell_zebra(tracked, CHANNEL_NEXTHOP_UP);
+	nexthop_key_report(key, CHANNEL_NEXTHOP_UP);
 	return tracked;
 }
 
-/* A peer's BFD session may be to its global address. */
-static void tell_twin(const struct nexthop_key *key, const struct attr *attr)
+static void add_live(struct tracked *tracked)
 {
-	struct channel_record record = {.type = CHANNEL_TWIN, .count = 2, .vrf = key->vrf};
+	tracked->live++;
+	if (tracked->is_down)
+		nexthop_key_report(&tracked->key, CHANNEL_NEXTHOP_UP);
+	tracked->is_down = false;
+}
+
+/* Tells zebra the global address of a link-local next hop, since a BFD session may use that. */
+static void tell_other_address(const struct nexthop_key *key, const struct attr *attr)
+{
+	struct channel_record record = {.type = CHANNEL_OTHER_ADDRESS, .count = 2, .vrf = key->vrf};
 
 	record.paths[0].nexthop = key->nexthop;
 	record.paths[1].nexthop.addr = pic_addr_make(PIC_IPV6, &attr->mp_nexthop_global);
@@ -70,68 +77,174 @@ static void tell_twin(const struct nexthop_key *key, const struct attr *attr)
 		sender_send_urgent(&record);
 }
 
-static void note_path(const struct bgp_path_info *path, const struct bgp_path_info *origin)
+static void note_path(const struct bgp_path_info *path, const struct bgp_path_info *origin,
+		      bool may_loop)
 {
-	struct channel_path described = path_describe(path);
-	struct nexthop_key key = {described.vrf, described.nexthop};
-	struct supply wanted = {.key.peer = origin->peer}, *supply;
+	struct peer_nexthop wanted = {.key.peer = origin->peer}, *peer_nexthop;
+	struct pic_hash_node *node;
+	struct nexthop_key key;
 
-	/* Any other address is the same next hop however it resolves. */
-	if (!pic_addr_is_link_local(&key.nexthop.addr))
-		key.nexthop.ifindex = 0;
-	else if (!key.nexthop.ifindex)
+	if (!nexthop_key_of(path, &key))
 		return;
 	wanted.key.tracked = wanted.tracked = track(&key);
-	if (pic_hash_find(&supply_index, &wanted.key, sizeof(wanted.key)))
+	node = pic_hash_find(&peer_nexthop_index, &wanted.key, sizeof(wanted.key));
+	if (node) {
+		PIC_CONTAINER(node, struct peer_nexthop, node)->may_loop |= may_loop;
 		return;
+	}
 
+	wanted.may_loop = may_loop;
 	wanted.is_relayed = CHECK_FLAG(origin->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID));
-	tell_twin(&key, path->attr);
-	supply = pic_dup(&wanted, sizeof(wanted));
-	supply->tracked->supplies++;
-	pic_hash_insert(&supply_index, &supply->node, &supply->key, sizeof(supply->key));
-	LIST_INSERT_HEAD(&supplies, supply, entry);
+	tell_other_address(&key, path->attr);
+	peer_nexthop = pic_dup(&wanted, sizeof(wanted));
+	peer_nexthop->tracked->peer_nexthops++;
+	add_live(peer_nexthop->tracked);
+	pic_hash_insert(&peer_nexthop_index, &peer_nexthop->node, &peer_nexthop->key,
+			sizeof(peer_nexthop->key));
+	LIST_INSERT_HEAD(&peer_nexthops, peer_nexthop, entry);
 }
 
-void sessions_note(struct bgp_dest *dest)
+/*
+ * A backup that is internal and unlabelled may loop: the routers on the way to the other exit send
+ * packets back while they still prefer us.
+ */
+static bool has_backup_that_may_loop(const struct choice *choice)
 {
+	for (unsigned int i = 0; i < choice->first_count; i++)
+		if (path_origin(choice->backups[i])->peer->sort != BGP_PEER_EBGP &&
+		    choice->described[i].label == CHANNEL_NO_LABEL)
+			return true;
+	return false;
+}
+
+void sessions_note(struct bgp_dest *dest, const struct choice *choice)
+{
+	bool may_loop = has_backup_that_may_loop(choice);
+
 	for (const struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
-	     path && supply_index.count < MAX_SUPPLIES; path = path->next)
-		if (path_is_plain(path) && compat_is_established(path_origin(path)->peer) &&
-		    !CHECK_FLAG(path->flags | path_origin(path)->flags,
-				BGP_PATH_REMOVED | BGP_PATH_STALE))
-			note_path(path, path_origin(path));
+	     path && peer_nexthop_index.count < MAX_PEER_NEXTHOPS; path = path->next) {
+		const struct bgp_path_info *origin = path_origin(path);
+
+		if (path_is_plain(path) && compat_is_established(origin->peer) &&
+		    !CHECK_FLAG(path->flags | origin->flags, BGP_PATH_REMOVED | BGP_PATH_STALE))
+			note_path(path, origin,
+				  may_loop && origin->peer->sort == BGP_PEER_EBGP &&
+					  CHECK_FLAG(path->flags,
+						     BGP_PATH_SELECTED | BGP_PATH_MULTIPATH));
+	}
 }
 
-static void remove_supply(struct supply *supply, bool is_fatal)
+static bool is_worth_repair(const struct peer_nexthop *peer_nexthop, enum ending ending)
 {
-	struct tracked *tracked = supply->tracked;
+	if (peer_nexthop->is_relayed ||
+	    CHECK_FLAG(peer_nexthop->key.peer->sflags, PEER_STATUS_NSF_WAIT))
+		return false;
+	/* A peer that closes its session still forwards, but it may be about to stop. */
+	return ending == ENDING_FAILURE || (ending == ENDING_BY_PEER && !peer_nexthop->may_loop);
+}
 
-	if (--tracked->supplies == 0) {
-		if (is_fatal)
-			tell_zebra(tracked, CHANNEL_NEXTHOP_DOWN);
+/* Returns whether this has made us tell zebra that the next hop is down. */
+static bool mark_lost(struct peer_nexthop *peer_nexthop, enum ending ending)
+{
+	struct tracked *tracked = peer_nexthop->tracked;
+
+	tracked->live -= !peer_nexthop->is_lost;
+	peer_nexthop->is_lost = true;
+	if (tracked->live || tracked->is_down || !is_worth_repair(peer_nexthop, ending))
+		return false;
+	tracked->is_down = true;
+	nexthop_key_report(&tracked->key, CHANNEL_NEXTHOP_DOWN);
+	return true;
+}
+
+void sessions_expect_loss(const struct peer *peer, enum ending ending)
+{
+	struct peer_nexthop *peer_nexthop;
+	unsigned int reported = 0;
+
+	LIST_FOREACH (peer_nexthop, &peer_nexthops, entry)
+		if (peer_nexthop->key.peer == peer)
+			reported += mark_lost(peer_nexthop, ending);
+	if (reported)
+		zlog_info(
+			"PIC: the session with %s in %s is ending; next hops reported as lost: %u",
+			peer->host, peer->bgp->name_pretty, reported);
+}
+
+void sessions_cancel_loss(const struct peer *peer)
+{
+	struct peer_nexthop *peer_nexthop;
+
+	LIST_FOREACH (peer_nexthop, &peer_nexthops, entry) {
+		if (peer_nexthop->key.peer != peer || !peer_nexthop->is_lost)
+			continue;
+		peer_nexthop->is_lost = false;
+		add_live(peer_nexthop->tracked);
+	}
+}
+
+static void remove_peer_nexthop(struct peer_nexthop *peer_nexthop)
+{
+	struct tracked *tracked = peer_nexthop->tracked;
+
+	tracked->live -= !peer_nexthop->is_lost;
+	if (--tracked->peer_nexthops == 0) {
 		pic_hash_remove(&nexthops, &tracked->node);
 		pic_free(tracked);
 	}
-	pic_hash_remove(&supply_index, &supply->node);
-	LIST_REMOVE(supply, entry);
-	pic_free(supply);
+	pic_hash_remove(&peer_nexthop_index, &peer_nexthop->node);
+	LIST_REMOVE(peer_nexthop, entry);
+	pic_free(peer_nexthop);
+}
+
+/*
+ * Tells zebra's module the state of a peer that has BFD. The module uses that BFD session as a
+ * trigger only while bgpd would act on it.
+ */
+static void tell_of_peer(const struct peer *peer, enum channel_type type)
+{
+	const union sockunion *address = &compat_connection(peer)->su;
+	struct channel_record record = {.type = type, .count = 1, .vrf = peer->bgp->vrf_id};
+	struct channel_nexthop *nexthop = &record.paths[0].nexthop;
+	uint8_t family = family_from_af(sockunion_family(address));
+
+	if (!peer->bfd_config || !family)
+		return;
+	nexthop->addr = pic_addr_make(family, sockunion_get_addr(address));
+	if (pic_addr_is_link_local(&nexthop->addr) && peer->nexthop.ifp)
+		nexthop->ifindex = peer->nexthop.ifp->ifindex;
+	if (nexthop->ifindex || !pic_addr_is_link_local(&nexthop->addr))
+		sender_send_urgent(&record);
+}
+
+void sessions_establish(struct peer *peer)
+{
+	ending_watch(peer);
+	tell_of_peer(peer, CHANNEL_PEER_UP);
 }
 
 void sessions_lose(struct peer *peer)
 {
-	bool keeps_paths = CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT);
-	struct supply *supply, *next;
+	enum ending ending = ending_take(peer);
+	struct peer_nexthop *peer_nexthop, *next;
 
-	LIST_FOREACH_SAFE (supply, &supplies, entry, next)
-		if (supply->key.peer == peer)
-			remove_supply(supply, !keeps_paths && !supply->is_relayed);
+	/* A capability that was still unread may have turned the loss into a graceful restart. */
+	if (CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT))
+		sessions_cancel_loss(peer);
+	sessions_expect_loss(peer, ending);
+	LIST_FOREACH_SAFE (peer_nexthop, &peer_nexthops, entry, next)
+		if (peer_nexthop->key.peer == peer)
+			remove_peer_nexthop(peer_nexthop);
+	if (ending == ENDING_RESTART)
+		tell_of_peer(peer, CHANNEL_PEER_RESTARTS);
+	else if (ending == ENDING_BY_US || ending == ENDING_BY_PEER)
+		tell_of_peer(peer, CHANNEL_PEER_CLOSED);
 }
 
 void sessions_clear(void)
 {
-	struct supply *supply, *next;
+	struct peer_nexthop *peer_nexthop, *next;
 
-	LIST_FOREACH_SAFE (supply, &supplies, entry, next)
-		remove_supply(supply, false);
+	LIST_FOREACH_SAFE (peer_nexthop, &peer_nexthops, entry, next)
+		remove_peer_nexthop(peer_nexthop);
 }

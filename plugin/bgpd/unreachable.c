@@ -3,55 +3,67 @@
 
 #include "compat/bgpd_api.h"
 
+#include "channel/sender.h"
 #include "common/address.h"
-#include "common/sender.h"
+#include "path.h"
 #include "pic_memory.h"
 
 #define VALID_BITS (BGP_NEXTHOP_VALID | BGP_NEXTHOP_LABELED_VALID)
-/* 10.x selects one prefix a call, and looking each time would cost more than that. */
+/*
+ * The least time between two runs of unreachable_enforce(). FRR 10 selects one prefix per call, and
+ * a run for each would cost more than the selection.
+ */
 #define ENFORCE_USEC 1000
+/*
+ * Extra time for a reflector to withdraw the paths through a lost host route. An announced prefix
+ * needs none, since the reflector has that time while the announcement lasts.
+ */
+#define WITHDRAWAL_SECONDS 60
 
 struct unreachable {
 	LIST_ENTRY(unreachable) entry;
 	vrf_id_t vrf;
 	struct pic_prefix prefix;
-	bool is_announced;
 };
 
 static LIST_HEAD(, unreachable) known;
 
-static bool holds(const struct unreachable *unreachable, const struct bgp_nexthop_cache *nexthop)
+/* The next hops that bgpd tracks in a VRF for the prefix's family; NULL without an instance. */
+static struct bgp_nexthop_cache_head *nexthops_of(vrf_id_t vrf, const struct prefix *prefix)
 {
-	struct prefix prefix = prefix_to_frr(&unreachable->prefix);
+	struct bgp *bgp = bgp_lookup_by_vrf_id(vrf);
 
-	return nexthop->prefix.family == prefix.family && prefix_match(&prefix, &nexthop->prefix);
+	return bgp ? &bgp->nexthop_cache_table[family2afi(prefix->family)] : NULL;
 }
 
-/* Returns the paths that have a next hop in the prefix. */
-static size_t set_validity(const struct unreachable *unreachable, bool is_valid)
+static void set_validity(const struct unreachable *unreachable, bool is_valid)
 {
-	struct bgp *bgp = bgp_lookup_by_vrf_id(unreachable->vrf);
-	afi_t afi = unreachable->prefix.addr.family == PIC_IPV4 ? AFI_IP : AFI_IP6;
+	struct prefix prefix = prefix_to_frr(&unreachable->prefix);
+	struct bgp_nexthop_cache_head *nexthops = nexthops_of(unreachable->vrf, &prefix);
 	struct bgp_nexthop_cache *nexthop;
-	size_t paths = 0;
 
-	if (!bgp)
-		return 0;
-	frr_each (bgp_nexthop_cache, &bgp->nexthop_cache_table[afi], nexthop) {
+	if (!nexthops)
+		return;
+	frr_each (bgp_nexthop_cache, nexthops, nexthop) {
 		unsigned int before = nexthop->flags;
 
-		if (!holds(unreachable, nexthop))
+		if (!prefix_match(&prefix, &nexthop->prefix) ||
+		    CHECK_FLAG(nexthop->flags, BGP_NEXTHOP_EVPN_INCOMPLETE))
 			continue;
-		paths += nexthop->path_count;
 		UNSET_FLAG(nexthop->flags, VALID_BITS);
 		for (const struct nexthop *resolved = nexthop->nexthop; is_valid && resolved;
 		     resolved = resolved->next)
 			SET_FLAG(nexthop->flags,
 				 resolved->nh_label ? VALID_BITS : BGP_NEXTHOP_VALID);
-		if (nexthop->flags != before)
-			evaluate_paths(nexthop);
+		if (nexthop->flags == before)
+			continue;
+		/* A peer at this next hop could not connect meanwhile. Have it try at once. */
+		if (is_valid)
+			UNSET_FLAG(nexthop->flags, BGP_NEXTHOP_PEER_NOTIFIED);
+		/* Some versions of bgpd select again only for a next hop that has this flag. */
+		SET_FLAG(nexthop->change_flags, BGP_NEXTHOP_CHANGED);
+		evaluate_paths(nexthop);
 	}
-	return paths;
 }
 
 static void forget(struct unreachable *unreachable)
@@ -61,27 +73,97 @@ static void forget(struct unreachable *unreachable)
 	pic_free(unreachable);
 }
 
+/* Whether a peer at a next hop has acknowledged data that was sent within these seconds. */
+static bool has_answered(const struct bgp_nexthop_cache *nexthop, uint32_t seconds)
+{
+	struct tcp_info info;
+	socklen_t size = sizeof(info);
+	union sockunion address;
+	const struct peer *peer;
+
+	prefix2sockunion(&nexthop->prefix, &address);
+	peer = peer_lookup(nexthop->bgp, &address);
+	return peer && compat_is_established(peer) &&
+	       !getsockopt(compat_connection(peer)->fd, IPPROTO_TCP, TCP_INFO, &info, &size) &&
+	       info.tcpi_state == TCP_ESTABLISHED && !info.tcpi_unacked &&
+	       info.tcpi_last_data_sent < seconds * 1000ULL;
+}
+
+/*
+ * Whether BGP has had time to find a dead next hop by itself. A reflector's hold time with the
+ * egress is assumed to be the same as with us. Stale paths go when their own timer ends.
+ */
+static bool has_outlasted_hold_time(const struct bgp_nexthop_cache *nexthop,
+				    const struct channel_record *record)
+{
+	const struct peer *peer = path_origin(LIST_FIRST(&nexthop->paths))->peer;
+	uint32_t seconds = peer->v_holdtime ? peer->v_holdtime : BGP_DEFAULT_HOLDTIME;
+
+	if (record->type == CHANNEL_DOUBTED)
+		seconds += WITHDRAWAL_SECONDS;
+	return record->type != CHANNEL_UNREACHABLE && record->primaries > seconds &&
+	       !CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT);
+}
+
+/* Returns why a dead prefix need no longer be avoided, or NULL. This router decides that alone. */
+static const char *find_way_out(const struct channel_record *record)
+{
+	struct prefix prefix = prefix_to_frr(&record->prefix);
+	struct bgp_nexthop_cache_head *nexthops = nexthops_of(record->vrf, &prefix);
+	struct bgp_nexthop_cache *nexthop;
+	bool has_paths = false, is_overdue = true;
+
+	for (nexthop = nexthops ? bgp_nexthop_cache_first(nexthops) : NULL; nexthop;
+	     nexthop = bgp_nexthop_cache_next(nexthops, nexthop)) {
+		if (!prefix_match(&prefix, &nexthop->prefix))
+			continue;
+		if (has_answered(nexthop, record->primaries))
+			return "a peer there answers";
+		if (LIST_EMPTY(&nexthop->paths))
+			continue;
+		has_paths = true;
+		is_overdue = is_overdue && has_outlasted_hold_time(nexthop, record);
+	}
+	if (has_paths)
+		return is_overdue ? "its paths have outlasted the hold time" : NULL;
+	/* A lost host route stays dead, as another protocol's next hop may depend on it. */
+	return record->type == CHANNEL_UNANNOUNCED ? "no path leads there" : NULL;
+}
+
+static void answer(const struct channel_record *record)
+{
+	const char *reason = find_way_out(record);
+	char text[PIC_PREFIX_STRLEN];
+
+	if (!reason)
+		return;
+	zlog_info("PIC: %s is no longer held to be unreachable: %s",
+		  pic_prefix_str(&record->prefix, text), reason);
+	sender_send_urgent(&(struct channel_record){
+		.type = CHANNEL_REACHABLE, .vrf = record->vrf, .prefix = record->prefix});
+}
+
 void unreachable_take(const struct channel_record *record)
 {
+	bool invalidates =
+		record->type == CHANNEL_UNREACHABLE || record->type == CHANNEL_UNANNOUNCED;
 	struct unreachable *unreachable;
 
 	LIST_FOREACH (unreachable, &known, entry)
 		if (unreachable->vrf == record->vrf &&
 		    !pic_prefix_cmp(&unreachable->prefix, &record->prefix))
 			break;
-	if (record->type != CHANNEL_UNREACHABLE && record->type != CHANNEL_UNANNOUNCED) {
-		if (unreachable && record->type == CHANNEL_REACHABLE)
-			forget(unreachable);
-		return;
-	}
-	if (!unreachable) {
+	if (unreachable && record->type == CHANNEL_REACHABLE)
+		forget(unreachable);
+	if (!unreachable && invalidates) {
 		unreachable =
 			pic_dup(&(struct unreachable){.vrf = record->vrf, .prefix = record->prefix},
 				sizeof(*unreachable));
 		LIST_INSERT_HEAD(&known, unreachable, entry);
+		set_validity(unreachable, false);
 	}
-	unreachable->is_announced = record->type == CHANNEL_UNREACHABLE;
-	set_validity(unreachable, false);
+	if (invalidates || record->type == CHANNEL_DOUBTED)
+		answer(record);
 }
 
 void unreachable_enforce(void)
@@ -98,15 +180,9 @@ void unreachable_enforce(void)
 
 void unreachable_release(void)
 {
-	const struct unreachable *unreachable;
-
 	if (!sender_is_connected())
 		unreachable_clear();
-	LIST_FOREACH (unreachable, &known, entry)
-		if (!set_validity(unreachable, false) && !unreachable->is_announced)
-			sender_send_urgent(&(struct channel_record){.type = CHANNEL_REACHABLE,
-								    .vrf = unreachable->vrf,
-								    .prefix = unreachable->prefix});
+	unreachable_enforce();
 }
 
 void unreachable_clear(void)

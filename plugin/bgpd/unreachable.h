@@ -1,18 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Prefixes that the IGP has announced as unreachable. zebra's next-hop tracking still
- * resolves what lies in them, so this keeps those next hops invalid. Main thread only.
+ * Keeps BGP next hops invalid while they lie in a prefix that the IGP has announced as unreachable,
+ * since zebra's next-hop tracking still resolves them. It also tells zebra's module when BGP shows
+ * that a prefix need not be avoided any more. Main thread only.
  */
 #ifndef PIC_BGPD_UNREACHABLE_H
 #define PIC_BGPD_UNREACHABLE_H
 
-#include "common/channel.h"
+#include "channel/channel.h"
 
 /* Takes a record from zebra's module. */
 void unreachable_take(const struct channel_record *record);
-/* Before a selection: zebra may have declared a next hop valid again. */
+/* Invalidates the next hops again, as zebra may have made one valid. Call before a selection. */
 void unreachable_enforce(void);
-/* Now and then: tells zebra of those that nothing is left to be protected from. */
+/* Forgets all prefixes if zebra's module has gone, or else enforces them. Call periodically. */
 void unreachable_release(void);
 void unreachable_clear(void);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Between FRR's addresses and the chain's. Pure functions, for any daemon.
+ * Converts between FRR's addresses and the chain's. The functions are pure, and any daemon may use
+ * them.
  */
 #ifndef PIC_COMMON_ADDRESS_H
 #define PIC_COMMON_ADDRESS_H
@@ -36,9 +37,9 @@ static inline struct prefix prefix_to_frr(const struct pic_prefix *prefix)
 /* zebra resolves an IPv4-mapped next hop as the IPv4 address that it holds. */
 static inline struct pic_addr nexthop_from_in6(const struct in6_addr *addr)
 {
-	if (IN6_IS_ADDR_V4MAPPED(addr))
-		return pic_addr_make(PIC_IPV4, &addr->s6_addr[12]);
-	return pic_addr_make(PIC_IPV6, addr);
+	struct pic_addr nexthop = pic_addr_make(PIC_IPV6, addr);
+
+	return pic_addr_unmap(&nexthop);
 }
 
 #endif

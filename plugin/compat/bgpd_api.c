@@ -3,7 +3,7 @@
 
 #include "bgpd/bgp_label.h"
 
-#if PIC_FRR_VERSION >= 1003
+#if PIC_FRR_VERSION >= 901
 
 #if PIC_FRR_VERSION < 1007
 #define bgp_attr_get_srv6_l3service(attr) ((attr)->srv6_l3vpn)
@@ -18,24 +18,6 @@
 bool compat_is_established(const struct peer *peer)
 {
 	return peer_established(peer->connection);
-}
-
-const union sockunion *compat_remote_address(const struct peer *peer)
-{
-	return peer->connection->su_remote;
-}
-
-bool compat_prefers_global(const struct attr *attr)
-{
-	return CHECK_FLAG(attr->nh_flags, BGP_ATTR_NH_MP_PREFER_GLOBAL);
-}
-
-bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
-{
-	if (!bgp_path_info_has_valid_label(path))
-		return false;
-	*label = decode_label(&path->extra->labels->label[0]);
-	return true;
 }
 
 struct in6_addr compat_sid(const struct bgp_path_info *path)
@@ -68,7 +50,8 @@ struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_inf
 					    &table->bgp->maxpaths[table->afi][table->safi], false,
 					    prefix, table->afi, table->safi, &reason);
 
-	return (struct verdict){wins, equal, reason < bgp_path_selection_med};
+	return (struct verdict){wins, equal, reason < bgp_path_selection_med,
+				reason <= bgp_path_selection_med};
 }
 
 void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
@@ -78,42 +61,11 @@ void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 					   SUBGRP_SAFI(subgroup), 0);
 }
 
-/* The work is the meta queue, of which bgpd takes one destination at a time. */
-void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest))
-{
-	struct meta_queue *queue = work;
-
-	for (unsigned int i = 0; i < META_QUEUE_EOIU_MARKER; i++) {
-		if (!STAILQ_EMPTY(queue->subq[i])) {
-			function(STAILQ_FIRST(queue->subq[i]));
-			return;
-		}
-	}
-}
-
 #else
 
 bool compat_is_established(const struct peer *peer)
 {
 	return peer->status == Established;
-}
-
-const union sockunion *compat_remote_address(const struct peer *peer)
-{
-	return peer->su_remote;
-}
-
-bool compat_prefers_global(const struct attr *attr)
-{
-	return attr->mp_nexthop_prefer_global;
-}
-
-bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
-{
-	if (!path->extra || !bgp_is_valid_label(&path->extra->label[0]))
-		return false;
-	*label = decode_label(&path->extra->label[0]);
-	return true;
 }
 
 struct in6_addr compat_sid(const struct bgp_path_info *path)
@@ -147,7 +99,7 @@ static int cluster_length_of(const struct bgp_path_info *path)
 	return BGP_CLUSTER_LIST_LENGTH(path->attr);
 }
 
-/* Steps f and g of RFC 4271, section 9.1.2.2, with RFC 4456's between them. */
+/* Applies steps f and g of RFC 4271, section 9.1.2.2, with the step of RFC 4456 between them. */
 static bool wins_tie(const struct bgp_path_info *new, const struct bgp_path_info *old)
 {
 	if (originator_of(new) != originator_of(old))
@@ -162,7 +114,7 @@ static bool wins_tie(const struct bgp_path_info *new, const struct bgp_path_info
 }
 
 /*
- * This bgpd exports its comparison only in a form that breaks no tie between
+ * These versions of bgpd export their comparison only in a form that breaks no tie between
  * multipaths, and that acts as if "equal-cluster-length" were configured.
  */
 struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
@@ -181,10 +133,10 @@ struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_inf
 	}
 	order = bgp_path_info_cmp_compatible(table->bgp, &paths[0], &paths[1], prefix, table->afi,
 					     table->safi, &reason);
-	return (struct verdict){order == 0 || reason == bgp_path_selection_neighbor_ip
-					? wins_tie(new, old)
-					: order < 0,
-				order == 0, reason < bgp_path_selection_med};
+	return (struct verdict){
+		order == 0 || reason == bgp_path_selection_neighbor_ip ? wins_tie(new, old)
+								       : order < 0,
+		order == 0, reason < bgp_path_selection_med, reason <= bgp_path_selection_med};
 }
 
 void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
@@ -193,7 +145,62 @@ void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 	subgroup_process_announce_selected(subgroup, path, dest, 0);
 }
 
-/* How an item of bgpd's work queue begins; bgp_route.c keeps the type to itself. */
+#endif
+
+#if PIC_FRR_VERSION >= 1003
+
+const union sockunion *compat_remote_address(const struct peer *peer)
+{
+	return peer->connection->su_remote;
+}
+
+bool compat_prefers_global(const struct attr *attr)
+{
+	return CHECK_FLAG(attr->nh_flags, BGP_ATTR_NH_MP_PREFER_GLOBAL);
+}
+
+bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
+{
+	if (!bgp_path_info_has_valid_label(path))
+		return false;
+	*label = decode_label(&path->extra->labels->label[0]);
+	return true;
+}
+
+/* The work is bgpd's meta queue, from which it takes one destination at a time. */
+void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest))
+{
+	struct meta_queue *queue = work;
+
+	for (unsigned int i = 0; i < META_QUEUE_EOIU_MARKER; i++) {
+		if (!STAILQ_EMPTY(queue->subq[i])) {
+			function(STAILQ_FIRST(queue->subq[i]));
+			return;
+		}
+	}
+}
+
+#else
+
+const union sockunion *compat_remote_address(const struct peer *peer)
+{
+	return peer->su_remote;
+}
+
+bool compat_prefers_global(const struct attr *attr)
+{
+	return attr->mp_nexthop_prefer_global;
+}
+
+bool compat_label(const struct bgp_path_info *path, mpls_label_t *label)
+{
+	if (!path->extra || !bgp_is_valid_label(&path->extra->label[0]))
+		return false;
+	*label = decode_label(&path->extra->label[0]);
+	return true;
+}
+
+/* The first fields of an item in bgpd's work queue. The real type is private to bgp_route.c. */
 struct process_item {
 	struct bgp *bgp;
 	STAILQ_HEAD(, bgp_dest) destinations;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * bgpd's headers, and what differs in them between versions. Main thread only.
+ * Includes bgpd's headers, and hides what differs in them between versions. Main thread only.
  */
 #ifndef PIC_COMPAT_BGPD_API_H
 #define PIC_COMPAT_BGPD_API_H
@@ -9,12 +9,16 @@
 
 #include "lib/routemap.h"
 #include "lib/workqueue.h"
+#if __has_include("lib/frrdistance.h")
+#include "lib/frrdistance.h"
+#endif
 
 #include "bgpd/bgpd.h"
 
 #include "bgpd/bgp_aspath.h"
 #include "bgpd/bgp_attr.h"
 #include "bgpd/bgp_evpn.h"
+#include "bgpd/bgp_evpn_private.h"
 #include "bgpd/bgp_fsm.h"
 #include "bgpd/bgp_mpath.h"
 #include "bgpd/bgp_mplsvpn.h"
@@ -25,7 +29,7 @@
 #include "bgpd/bgp_table.h"
 #include "bgpd/bgp_updgrp.h"
 
-/* What has a session's buffers and timers. */
+/* compat_connection() returns the structure that holds a session's buffers and timers. */
 #if PIC_FRR_VERSION >= 901
 #define compat_connection(peer) ((peer)->connection)
 #define compat_peer_of_connection(arg) (((struct peer_connection *)(arg))->peer)
@@ -39,25 +43,27 @@ const union sockunion *compat_remote_address(const struct peer *peer);
 bool compat_prefers_global(const struct attr *attr);
 /* The label that is pushed for a path, if it has one. */
 bool compat_label(const struct bgp_path_info *path, mpls_label_t *label);
-/* Its SRv6 SID, with the part that travelled in the label put back; else zeros. */
+/* Returns a path's SRv6 SID, with the part that travelled in the label put back, or else zeros. */
 struct in6_addr compat_sid(const struct bgp_path_info *path);
-/* The instance in whose VRF an imported path's next hop is; else NULL. */
+/* Returns the instance whose VRF holds an imported path's next hop. NULL if it is not imported. */
 struct bgp *compat_nexthop_instance(const struct bgp_path_info *path);
 
 struct verdict {
 	bool wins;
 	bool is_multipath;
-	/* A step before the comparison of MEDs decided it. */
+	/* A step before the comparison of MEDs decided the result. */
 	bool is_before_med;
+	/* That comparison or an earlier step did. The later steps depend on who compares. */
+	bool is_up_to_med;
 };
 
-/* bgpd's own comparison of two paths of a table, for the first. */
+/* Compares two paths of a table as bgpd does. "wins" means that "new" is the better. */
 struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_info *new,
 			      struct bgp_path_info *old);
 
 /*
  * Whether bgpd keeps a prefix's paths in its order of preference, and takes the next when the best
- * goes. As MEDs do not order all paths, comparing them afresh might give another.
+ * goes. MEDs do not order all paths, so comparing them afresh might pick a different one.
  */
 static inline bool compat_ranks_paths(void)
 {
@@ -68,7 +74,50 @@ static inline bool compat_ranks_paths(void)
 #endif
 }
 
-/* An update that was queued and then dropped must not pass for sent. */
+/* Makes a copy of attributes that a route map may change, and that bgp_attr_flush() may free. */
+static inline void compat_copy_attr(struct attr *copy, const struct attr *attr)
+{
+#if PIC_FRR_VERSION >= 1007
+	bgp_attr_dup_into(copy, attr);
+#else
+	*copy = *attr;
+#endif
+}
+
+/* Returns the bandwidth in a path's link bandwidth community, in bytes a second, or 0. */
+static inline uint64_t compat_link_bandwidth(struct bgp_path_info *path)
+{
+#if PIC_FRR_VERSION >= 1007
+	return bgp_path_info_get_link_bw(path);
+#else
+	return path->attr->link_bw;
+#endif
+}
+
+/* Whether bgpd would have zebra push more than one label for a path. */
+static inline bool compat_has_label_stack(const struct bgp_path_info *path)
+{
+#if PIC_FRR_VERSION >= 1006
+	return BGP_PATH_INFO_NUM_LABELS(path) > 1;
+#else
+	return false;
+#endif
+}
+
+/* Returns the VNI of a type-5 route in the EVPN table, or 0. */
+static inline vni_t compat_vni(const struct bgp_path_info *path)
+{
+#if PIC_FRR_VERSION >= 1003
+	return BGP_PATH_INFO_NUM_LABELS(path) ? label2vni(&path->extra->labels->label[0]) : 0;
+#else
+	return path->extra && path->extra->num_labels ? label2vni(&path->extra->label[0]) : 0;
+#endif
+}
+
+/* libfrr calls this hook after each command, but no header declares it. */
+DECLARE_HOOK(cmd_execute_done, (struct vty * vty, const char *command), (vty, command));
+
+/* Keeps bgpd from treating an update that was queued and then dropped as one that was sent. */
 static inline void compat_forget_unsent(struct bgp_adj_out *adjacency)
 {
 #if PIC_FRR_VERSION < 1006
@@ -77,11 +126,11 @@ static inline void compat_forget_unsent(struct bgp_adj_out *adjacency)
 #endif
 }
 
-/* Offers a subgroup without Add-Path a path, as bgpd offers it the best. */
+/* Has bgpd announce a path to a subgroup without Add-Path, as it would announce the best path. */
 void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 		     struct bgp_path_info *path);
 
-/* Calls a function for the destinations that bgpd will select for, given this work. */
+/* Calls a function for each destination whose best path bgpd will select in this item of work. */
 void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest));
 
 #endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * FRR's library under the names that 10.x uses. Every file that touches FRR
- * includes this first. Only this directory tests FRR's version.
+ * Provides FRR's library under the names that FRR 10 uses. Every file that touches FRR includes
+ * this first. Only this directory tests FRR's version.
  */
 #ifndef PIC_COMPAT_FRR_H
 #define PIC_COMPAT_FRR_H
@@ -10,7 +10,7 @@
 
 #include <zebra.h>
 
-/* Before lib/vrf.h, which else declares some of the same. */
+/* This must come before lib/vrf.h, which otherwise declares some of the same names. */
 #include <linux/rtnetlink.h>
 
 #include "lib/command.h"
@@ -37,7 +37,7 @@
 #define EVENT_ARG THREAD_ARG
 #endif
 
-/* The body of a ZEBRA_HELLO from a client that wants to be told nothing. */
+/* Writes the body of a ZEBRA_HELLO for a client that wants no notifications. */
 static inline void compat_put_quiet_hello(struct stream *stream, uint8_t type, uint16_t instance)
 {
 	stream_putc(stream, type);

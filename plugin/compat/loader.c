@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * What a daemon loads for -M. A module built for another FRR may not even link,
- * and a daemon whose module fails does not start. So this small one, which uses
- * only what all versions share, compares versions and then loads the real one.
+ * This is the small module that a daemon loads for -M: it compares versions and then loads the real
+ * module. A module built for another FRR may not even link, and a daemon whose module fails does
+ * not start. So the loader uses only what all versions share.
  */
 #include "compat/frr.h"
 
@@ -29,12 +29,15 @@ static int log_complaint(struct event_loop *loop)
 	return 0;
 }
 
-/* The daemon runs on as stock. Its log is not configured yet, and may be only by vtysh, later. */
+/*
+ * Reports why the module is not loaded, and lets the daemon run on as stock. The daemon's log is
+ * not configured yet, and may be configured only later, by vtysh.
+ */
 static int refuse(const char *reason, const char *detail)
 {
 	snprintf(complaint, sizeof(complaint), "frr-pic is not loaded: %s%s", reason, detail);
 	fprintf(stderr, "%s\n", complaint);
-	/* For "show modules". */
+	/* "show modules" prints this description. */
 	refused = *THIS_MODULE->info;
 	refused.description = complaint;
 	THIS_MODULE->info = &refused;
@@ -86,7 +89,7 @@ static int load(void)
 	if (!dladdr(complaint, &info))
 		return refuse("it cannot find its own file", "");
 
-	strlcpy(self, info.dli_fname, sizeof(self));
+	snprintf(self, sizeof(self), "%s", info.dli_fname);
 	snprintf(path, sizeof(path), "%s/" PIC_REAL_MODULE, dirname(self));
 	module = dlopen(path, RTLD_NOW);
 	if (module)

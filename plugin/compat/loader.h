@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * What the loader needs of the module that it loads.
+ * Declares the entry point that the loader calls in the real module.
  */
 #ifndef PIC_COMPAT_LOADER_H
 #define PIC_COMPAT_LOADER_H

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * ospfd's headers. What we use of them is the same in every version.
+ * Includes ospfd's headers. What we use of them is the same in every version.
  */
 #ifndef PIC_COMPAT_OSPFD_API_H
 #define PIC_COMPAT_OSPFD_API_H

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * zebra's headers, and what differs in them between versions.
+ * Includes zebra's headers, and hides what differs in them between versions.
  */
 #ifndef PIC_COMPAT_ZEBRA_API_H
 #define PIC_COMPAT_ZEBRA_API_H
@@ -31,6 +31,25 @@ typedef struct dplane_ctx_q compat_ctx_list;
 #define compat_ctx_list_init TAILQ_INIT
 #endif
 
+static inline bool compat_has_asic(void)
+{
+#if PIC_FRR_VERSION >= 1005
+	return zrouter.zav.asic_offloaded;
+#else
+	return zrouter.asic_offloaded;
+#endif
+}
+
+/*
+ * Whether it is safe to hand the notice of a connected or kernel route back to zebra. Since FRR
+ * 10.6 the same operations also carry routes from the BSD kernels, so zebra would add or delete the
+ * route again, and send another notice, without end.
+ */
+static inline bool compat_ignores_returned_notices(void)
+{
+	return PIC_FRR_VERSION < 1006;
+}
+
 /* Whether zebra has yet to remove the routes of its last run that no protocol sent again. */
 static inline bool compat_sweep_is_due(void)
 {
@@ -42,24 +61,39 @@ static inline bool compat_sweep_is_due(void)
 }
 
 /*
- * Whether a route is one of zebra's last run. FRR 8.4 keeps its nexthop id, which tells. FRR 10.3
- * would write it back with its standbys active or, without compat mode, as a blackhole. With an
- * ASIC, the routes that the kernel echoes have the flag too.
+ * Whether a route is left over from zebra's last run. FRR 8.4 keeps such a route's nexthop id,
+ * which identifies it without this test. FRR 10.3 would write the route back with its standbys
+ * active or, without compat mode, as a blackhole. With an ASIC, the routes that the kernel echoes
+ * have ZEBRA_FLAG_SELFROUTE too.
  */
 static inline bool compat_was_found_at_start(const struct zebra_dplane_ctx *ctx)
 {
 #if PIC_FRR_VERSION >= 900
 	return CHECK_FLAG(dplane_ctx_get_flags(ctx), ZEBRA_FLAG_SELFROUTE) &&
-	       !RSYSTEM_ROUTE(dplane_ctx_get_type(ctx)) && !zrouter.asic_offloaded;
+	       !RSYSTEM_ROUTE(dplane_ctx_get_type(ctx)) && !compat_has_asic();
 #else
 	return false;
 #endif
 }
 
 /*
- * For a node whose selected route is about to go to the kernel in place of another. Until the
- * answer, FRR 8.4 resolves nothing through it, and uninstalls any route that it looks at meanwhile,
- * perhaps for good. Later versions trust the replacement. This has 8.4 do so; a refusal undoes it.
+ * Whether a BGP route is from an internal peer. Before FRR 9 a context lacks the route's flags, so
+ * every route counts as internal unless it has eBGP's usual distance.
+ */
+static inline bool compat_is_ibgp(const struct zebra_dplane_ctx *ctx)
+{
+#if PIC_FRR_VERSION >= 900
+	return CHECK_FLAG(dplane_ctx_get_flags(ctx), ZEBRA_FLAG_IBGP);
+#else
+	return dplane_ctx_get_distance(ctx) != ZEBRA_EBGP_DISTANCE_DEFAULT;
+#endif
+}
+
+/*
+ * Call for a node whose selected route is about to replace another in the kernel. Until the kernel
+ * answers, FRR 8.4 resolves nothing through that route, and uninstalls any dependent route that it
+ * looks at meanwhile, perhaps for good. Later versions trust the replacement, and this makes 8.4 do
+ * the same. A refusal by the kernel undoes it.
  */
 static inline void compat_keep_resolving(struct route_node *node)
 {
@@ -75,9 +109,41 @@ static inline void compat_keep_resolving(struct route_node *node)
 #endif
 }
 
-/* The one segment that a next hop encapsulates for. NULL if it has none, or several. */
+/*
+ * Call for a node whose selected route is about to be installed. If that route has the same next
+ * hops as the retained one that it replaces, FRR 10 may give it the retained group, whose id is
+ * above zebra's range. zebra would then never resolve the route again, and we would take it for
+ * the retained one. This gives it a group of zebra's own.
+ */
+static inline void compat_leave_retained_group(struct route_node *node)
+{
+#if PIC_FRR_VERSION >= 1003
+	const rib_dest_t *dest = rib_dest_from_rnode(node);
+	struct route_entry *route = dest ? dest->selected_fib : NULL;
+	afi_t afi = family2afi(node->p.family);
+	struct nhg_hash_entry wanted;
+
+	if (!route || route->nhe_id < ZEBRA_NHG_PROTO_UPPER || !route->nhe ||
+	    !route->nhe->nhg.nexthop || RIB_SYSTEM_ROUTE(route) ||
+	    CHECK_FLAG(route->flags, ZEBRA_FLAG_SELFROUTE))
+		return;
+	zebra_nhe_init(&wanted, afi, route->nhe->nhg.nexthop);
+	wanted.nhg.nexthop = route->nhe->nhg.nexthop;
+	route_entry_update_nhe(route, zebra_nhg_rib_find_nhe(&wanted, afi));
+	zebra_nhg_install_kernel(route->nhe, route->type);
+#endif
+}
+
+/*
+ * Returns the one segment of a next hop that encapsulates with H.Encaps. NULL if the next hop has
+ * no segment, several, or another headend behaviour.
+ */
 static inline const struct in6_addr *compat_sole_segment(const struct nexthop_srv6 *srv6)
 {
+#if PIC_FRR_VERSION >= 1004
+	if (srv6->seg6_segs && srv6->seg6_segs->encap_behavior != SRV6_HEADEND_BEHAVIOR_H_ENCAPS)
+		return NULL;
+#endif
 #if PIC_FRR_VERSION >= 901
 	return srv6->seg6_segs && srv6->seg6_segs->num_segs == 1 ? srv6->seg6_segs->seg : NULL;
 #else
@@ -85,7 +151,17 @@ static inline const struct in6_addr *compat_sole_segment(const struct nexthop_sr
 #endif
 }
 
-/* The message that zebra would send for a route. 0 if it does not fit. */
+/* Whether zebra makes LSPs for recursive BGP-LU paths, as "mpls fec nexthop-resolution" asks. */
+static inline bool compat_resolves_fec_nexthops(const struct zebra_vrf *zvrf)
+{
+#if PIC_FRR_VERSION >= 1002
+	return zvrf->zebra_mpls_fec_nexthop_resolution;
+#else
+	return false;
+#endif
+}
+
+/* Encodes the netlink message that zebra would send for a route. Returns 0 if it does not fit. */
 static inline ssize_t compat_encode_route(struct zebra_dplane_ctx *ctx, void *buffer, size_t size)
 {
 #if PIC_FRR_VERSION >= 900

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "interface.h"
+#include "kernel/clock.h"
 #include "pic_memory.h"
 
 #define NUD_USABLE (NUD_PERMANENT | NUD_NOARP | NUD_REACHABLE | NUD_STALE | NUD_DELAY | NUD_PROBE)
@@ -17,8 +18,14 @@ static struct adjacency *find(const struct ebpf *ebpf, const struct pic_adjacenc
 	return node ? PIC_CONTAINER(node, struct adjacency, node) : NULL;
 }
 
+/* An adjacency without a gateway serves only to tell the program where a source lies. */
+static bool can_send(const struct adjacency *adjacency)
+{
+	return adjacency && adjacency->offset && adjacency->key.gateway.family;
+}
+
 static void set_link(struct ebpf *ebpf, const struct adjacency *adjacency,
-		     const struct news_link *link)
+		     const struct notification_link *link)
 {
 	struct ebpf_adjacency *record = arena_at(&ebpf->arena, adjacency->offset);
 	union ebpf_station station = {.word = 0};
@@ -27,11 +34,12 @@ static void set_link(struct ebpf *ebpf, const struct adjacency *adjacency,
 		memcpy(station.mac, link->mac, sizeof(station.mac));
 		station.mtu = link->mtu < UINT16_MAX ? link->mtu : UINT16_MAX;
 	}
+	ARENA_PUBLISH(&ebpf->arena, record->ipv6_mtu, link ? link->ipv6_mtu : 0);
 	ARENA_PUBLISH(&ebpf->arena, record->interface.word, station.word);
 }
 
 static void set_neighbour(struct ebpf *ebpf, struct adjacency *adjacency,
-			  const struct news_neighbour *neighbour)
+			  const struct message_neighbour *neighbour)
 {
 	struct ebpf_adjacency *record = arena_at(&ebpf->arena, adjacency->offset);
 	union ebpf_station station = {.word = 0};
@@ -44,17 +52,26 @@ static void set_neighbour(struct ebpf *ebpf, struct adjacency *adjacency,
 	ARENA_PUBLISH(&ebpf->arena, record->neighbour.word, station.word);
 }
 
+static void put_neighbour(struct nlmsghdr *request, const struct adjacency *adjacency,
+			  uint8_t flags)
+{
+	message_put_neighbour(request,
+			      &(struct message_neighbour){.ifindex = adjacency->key.ifindex,
+							  .addr = adjacency->key.gateway,
+							  .flags = flags});
+}
+
 static void take_answer(const struct nlmsghdr *message, void *neighbour)
 {
-	news_parse_neighbour(message, neighbour);
+	message_parse_neighbour(message, neighbour);
 }
 
 static void ask_kernel(struct ebpf *ebpf, struct adjacency *adjacency)
 {
 	struct nlmsghdr *request = netlink_begin(&ebpf->query, RTM_GETNEIGH, 0);
-	struct news_neighbour neighbour = {0};
+	struct message_neighbour neighbour = {0};
 
-	news_put_neighbour(request, &adjacency->key, 0);
+	put_neighbour(request, adjacency, 0);
 	netlink_ask(&ebpf->query, request, take_answer, &neighbour);
 	set_neighbour(ebpf, adjacency, &neighbour);
 }
@@ -66,11 +83,11 @@ static struct adjacency *adjacency_new(struct ebpf *ebpf, const struct pic_adjac
 	adjacency->key = *key;
 	pic_hash_insert(&ebpf->adjacency_index, &adjacency->node, &adjacency->key, sizeof(*key));
 	LIST_INSERT_HEAD(&ebpf->adjacencies, adjacency, entry);
-	if (key->gateway.family)
-		adjacency->offset = arena_alloc(&ebpf->arena, sizeof(struct ebpf_adjacency));
-	if (adjacency->offset) {
+	adjacency->offset = arena_alloc(&ebpf->arena, sizeof(struct ebpf_adjacency));
+	if (adjacency->offset)
 		((struct ebpf_adjacency *)arena_at(&ebpf->arena, adjacency->offset))->ifindex =
 			key->ifindex;
+	if (can_send(adjacency)) {
 		set_link(ebpf, adjacency, interfaces_find(ebpf, key->ifindex));
 		ask_kernel(ebpf, adjacency);
 	}
@@ -80,8 +97,12 @@ static struct adjacency *adjacency_new(struct ebpf *ebpf, const struct pic_adjac
 struct adjacency *adjacency_hold(struct ebpf *ebpf, const struct pic_adjacency *key)
 {
 	struct pic_adjacency plain = {.ifindex = key->ifindex, .gateway = key->gateway};
-	struct adjacency *adjacency = find(ebpf, &plain);
+	struct adjacency *adjacency;
 
+	/* Without a gateway, the program leaves the packets for a VTEP to the kernel. */
+	if (key->is_vtep)
+		plain.gateway = (struct pic_addr){0};
+	adjacency = find(ebpf, &plain);
 	if (!adjacency)
 		adjacency = adjacency_new(ebpf, &plain);
 	adjacency->holders++;
@@ -94,36 +115,43 @@ void adjacency_release(struct ebpf *ebpf, struct adjacency *adjacency)
 		return;
 	arena_free(&ebpf->arena, adjacency->offset, sizeof(struct ebpf_adjacency));
 	pic_hash_remove(&ebpf->adjacency_index, &adjacency->node);
+	if (ebpf->next_to_read == adjacency)
+		ebpf->next_to_read = LIST_NEXT(adjacency, entry);
+	if (ebpf->next_to_freshen == adjacency)
+		ebpf->next_to_freshen = LIST_NEXT(adjacency, entry);
 	LIST_REMOVE(adjacency, entry);
 	pic_free(adjacency);
 }
 
-void adjacencies_take_link(struct ebpf *ebpf, const struct news_link *link)
+void adjacencies_take_link(struct ebpf *ebpf, const struct notification_link *link)
 {
 	const struct adjacency *adjacency;
 
 	LIST_FOREACH (adjacency, &ebpf->adjacencies, entry)
-		if (adjacency->offset && adjacency->key.ifindex == link->basics.ifindex)
+		if (can_send(adjacency) && adjacency->key.ifindex == link->basics.ifindex)
 			set_link(ebpf, adjacency, link);
 }
 
-void adjacencies_take_neighbour(struct ebpf *ebpf, const struct news_neighbour *neighbour)
+void adjacencies_take_neighbour(struct ebpf *ebpf, const struct message_neighbour *neighbour)
 {
 	struct adjacency *adjacency =
 		find(ebpf, &(struct pic_adjacency){.ifindex = neighbour->ifindex,
 						   .gateway = neighbour->addr});
 
-	if (adjacency && adjacency->offset)
+	if (can_send(adjacency))
 		set_neighbour(ebpf, adjacency, neighbour);
 }
 
-void adjacencies_read_again(struct ebpf *ebpf)
+bool adjacencies_read_some(struct ebpf *ebpf, uint64_t deadline)
 {
 	struct adjacency *adjacency;
 
-	LIST_FOREACH (adjacency, &ebpf->adjacencies, entry)
-		if (adjacency->offset)
+	while ((adjacency = ebpf->next_to_read) && clock_usec() < deadline) {
+		ebpf->next_to_read = LIST_NEXT(adjacency, entry);
+		if (can_send(adjacency))
 			ask_kernel(ebpf, adjacency);
+	}
+	return adjacency;
 }
 
 static void queue_use(struct ebpf *ebpf, const struct adjacency *adjacency)
@@ -131,25 +159,31 @@ static void queue_use(struct ebpf *ebpf, const struct adjacency *adjacency)
 	struct nlmsghdr *request =
 		netlink_begin(&ebpf->query, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_REPLACE);
 
-	news_put_neighbour(request, &adjacency->key, NTF_USE);
+	put_neighbour(request, adjacency, NTF_USE);
 	netlink_queue(&ebpf->query, request, NULL);
 }
 
 void adjacency_resolve(struct ebpf *ebpf, const struct adjacency *adjacency)
 {
-	if (!adjacency || !adjacency->offset || adjacency->state & NUD_USABLE)
+	if (!can_send(adjacency) || adjacency->state & NUD_USABLE)
 		return;
 	queue_use(ebpf, adjacency);
 	netlink_flush(&ebpf->query);
 }
 
-/* Not the unresolved: next hops without traffic could fill the kernel's table. */
+/*
+ * Unresolved neighbours are skipped, since next hops without traffic could fill the kernel's
+ * table.
+ */
 void adjacencies_keep_fresh(struct ebpf *ebpf)
 {
+	uint64_t deadline = clock_usec() + PIC_SLICE_USEC;
 	const struct adjacency *adjacency;
 
-	LIST_FOREACH (adjacency, &ebpf->adjacencies, entry)
+	while ((adjacency = ebpf->next_to_freshen) && clock_usec() < deadline) {
+		ebpf->next_to_freshen = LIST_NEXT(adjacency, entry);
 		if (adjacency->state == NUD_STALE)
 			queue_use(ebpf, adjacency);
+	}
 	netlink_flush(&ebpf->query);
 }

@@ -5,7 +5,7 @@
 
 #include "pic_memory.h"
 
-/* Calls of arena_age() that a freed block waits for. */
+/* A freed block is reused after this many calls of arena_age(). */
 #define AGES 3
 
 struct ageing {
@@ -23,7 +23,10 @@ void arena_init(struct arena *arena, struct ebpf_header *header, size_t room)
 	arena->header = header;
 	arena->room = room;
 	arena->used = sizeof(*header);
-	/* So that the nodes of a table that is loaded in one go start on cache lines. */
+	/*
+	 * Align the start, so that the nodes of a table that is loaded in one go begin on cache
+	 * lines.
+	 */
 	arena->end = (sizeof(*header) + 63) & ~63UL;
 	STAILQ_INIT(&arena->ageing);
 }
@@ -63,7 +66,10 @@ uint32_t arena_alloc(struct arena *arena, size_t size)
 		offset = arena->end;
 		arena->end += size;
 	} else {
-		/* From here on the arena is not the chain. */
+		/*
+		 * The arena no longer matches the chain, so end the lease and let the kernel
+		 * forward.
+		 */
 		arena->is_full = true;
 		ARENA_PUBLISH(arena, arena->header->lease_nsec, 0);
 		return 0;

@@ -7,10 +7,12 @@
 #include <syslog.h>
 
 #include "adjacency.h"
+#include "chain_copy.h"
+#include "interface.h"
 #include "kernel.h"
-#include "linux/clock.h"
-#include "mirror.h"
+#include "kernel/clock.h"
 #include "pic_memory.h"
+#include "sysctls.h"
 
 _Static_assert(EBPF_MAX_DEPTH == PIC_MAX_DEPTH && EBPF_MAX_PATHS == PIC_MAX_PATHS,
 	       "the chain's limits");
@@ -28,19 +30,19 @@ static void leaf_changed(struct pic_plane *plane, struct pic_table *table, struc
 	struct ebpf *ebpf = ebpf_of(plane);
 	uint64_t writes = ebpf->arena.writes;
 
-	mirror_leaf(ebpf, table, leaf);
+	chain_copy_leaf(ebpf, table, leaf);
 	if (leaf->pathlist && !LIST_EMPTY(&leaf->pathlist->dependants))
 		ebpf->early_writes += ebpf->arena.writes - writes;
 }
 
 static void pathlist_reached(struct pic_plane *plane, struct pic_pathlist *pathlist)
 {
-	mirror_suspect(ebpf_of(plane), pathlist);
+	chain_copy_mark_dirty(ebpf_of(plane), pathlist);
 }
 
 static void pathlist_freed(struct pic_plane *plane, struct pic_pathlist *pathlist)
 {
-	mirror_forget(ebpf_of(plane), pathlist);
+	chain_copy_forget(ebpf_of(plane), pathlist);
 }
 
 static struct pic_repair repair(struct pic_plane *plane)
@@ -51,10 +53,10 @@ static struct pic_repair repair(struct pic_plane *plane)
 	const struct pic_pathlist *pathlist;
 
 	ebpf->early_writes = 0;
-	if (LIST_EMPTY(&ebpf->suspects))
+	if (LIST_EMPTY(&ebpf->dirty_pathlists))
 		return done;
 	start = clock_usec();
-	mirror_repair(ebpf);
+	chain_copy_repair(ebpf);
 	done.writes += ebpf->arena.writes - writes;
 	done.usec = clock_usec() - start;
 	TAILQ_FOREACH (pathlist, &ebpf->chain->changed, changed_entry)
@@ -64,7 +66,10 @@ static struct pic_repair repair(struct pic_plane *plane)
 
 static bool maintenance_due(struct pic_plane *plane)
 {
-	return ebpf_of(plane)->state == EBPF_LOADING || ebpf_of(plane)->is_stale;
+	const struct ebpf *ebpf = ebpf_of(plane);
+
+	return ebpf->state == EBPF_LOADING || ebpf->is_stale || ebpf->routes_are_stale ||
+	       ebpf->is_reading_routes || ebpf->dump || ebpf->has_lost_events || ebpf->next_to_read;
 }
 
 static void renew_lease(struct ebpf *ebpf)
@@ -85,32 +90,47 @@ static bool maintain(struct pic_plane *plane)
 {
 	uint64_t deadline = clock_usec() + PIC_SLICE_USEC;
 	struct ebpf *ebpf = ebpf_of(plane);
+	bool has_more, may_load;
 
-	if (ebpf->is_stale)
-		kernel_read_all(ebpf);
-	while (ebpf->state == EBPF_LOADING && clock_usec() < deadline) {
+	ebpf_read_events(ebpf);
+	if (ebpf->is_stale && !ebpf->dump)
+		kernel_begin_reading(ebpf);
+	do {
+		has_more = kernel_read_some_routes(ebpf);
+	} while (has_more && clock_usec() < deadline);
+	has_more |= ebpf->next_to_read != NULL;
+	may_load = ebpf->knows_kernel && !has_more;
+	while (ebpf->state == EBPF_LOADING && may_load && clock_usec() < deadline) {
 		struct pic_leaf *leaf = pic_cursor_next(ebpf->chain, &ebpf->cursor);
 
 		if (leaf)
-			mirror_leaf(ebpf, ebpf->cursor.table, leaf);
+			chain_copy_leaf(ebpf, ebpf->cursor.table, leaf);
 		else
 			ebpf->state = EBPF_FORWARDING;
 	}
 	renew_lease(ebpf);
-	return ebpf->state == EBPF_LOADING;
+	return (ebpf->state == EBPF_LOADING && may_load) || has_more;
 }
 
 void ebpf_tick(struct ebpf *ebpf)
 {
 	renew_lease(ebpf);
 	arena_age(&ebpf->arena);
-	if (++ebpf->ticks % FRESHEN_TICKS == 0 && ebpf->state == EBPF_FORWARDING)
-		adjacencies_keep_fresh(ebpf);
+	interfaces_read_sysctls(ebpf);
+	if (++ebpf->ticks % FRESHEN_TICKS == 0) {
+		sysctls_read_common(ebpf);
+		if (ebpf->state == EBPF_FORWARDING && !ebpf->next_to_freshen)
+			ebpf->next_to_freshen = LIST_FIRST(&ebpf->adjacencies);
+	}
+	adjacencies_keep_fresh(ebpf);
 }
 
 static void write_header(struct ebpf_header *header)
 {
-	/* Routers that hash alike would each use only some of their paths. */
+	/*
+	 * The salt is random, since routers that hash alike would each use only some of their
+	 * paths.
+	 */
 	if (getrandom(&header->salt, sizeof(header->salt), GRND_NONBLOCK) < 0)
 		header->salt = clock_usec();
 	for (unsigned int i = 0; i < EBPF_COSTS; i++)
@@ -137,6 +157,7 @@ struct ebpf *ebpf_new(struct pic_chain *chain, struct pic_table *main_table,
 	ebpf->program = program;
 	ebpf->log = log_message;
 	ebpf->depth = PIC_MAX_DEPTH;
+	TAILQ_INIT(&ebpf->links);
 	arena_init(&ebpf->arena, program->header, program->room);
 	write_header(program->header);
 	error = kernel_open(ebpf);
@@ -161,7 +182,7 @@ static void stop(struct ebpf *ebpf)
 	ARENA_PUBLISH(&ebpf->arena, ebpf->arena.header->lease_nsec, 0);
 	kernel_close(ebpf);
 	TAILQ_FOREACH (pathlist, &ebpf->chain->pathlists, entry)
-		mirror_forget(ebpf, pathlist);
+		chain_copy_forget(ebpf, pathlist);
 	TAILQ_FOREACH (table, &ebpf->chain->tables, entry)
 		table->handle = 0;
 }
@@ -188,8 +209,8 @@ void ebpf_set_depth(struct ebpf *ebpf, unsigned int depth)
 		return;
 	ebpf->depth = depth;
 	TAILQ_FOREACH (pathlist, &ebpf->chain->pathlists, entry)
-		mirror_suspect(ebpf, pathlist);
-	mirror_repair(ebpf);
+		chain_copy_mark_dirty(ebpf, pathlist);
+	chain_copy_repair(ebpf);
 }
 
 void ebpf_suspend(struct ebpf *ebpf, uint8_t family, bool suspended)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The eBPF back end: keeps the whole hierarchy of a chain where a program in the
- * packet's way walks it. This is all that the provider uses of it. It runs on the
- * thread that owns the chain, privileged, and knows nothing of FRR.
+ * The interface of the eBPF back end, which keeps a chain's whole hierarchy in a map that an eBPF
+ * program walks for each packet. The provider uses nothing else of it. The back end runs with
+ * privileges on the thread that owns the chain, and knows nothing of FRR.
  */
 #ifndef PIC_EBPF_EBPF_H
 #define PIC_EBPF_EBPF_H
@@ -12,7 +12,9 @@
 #include "pic_chain.h"
 #include "program.h"
 
-/* Call ebpf_tick() this often. After EBPF_LEASE_MSEC without, the kernel forwards. */
+/*
+ * Call ebpf_tick() this often. After EBPF_LEASE_MSEC without a call, the kernel forwards instead.
+ */
 #define EBPF_TICK_MSEC 100
 #define EBPF_LEASE_MSEC 500
 
@@ -27,6 +29,8 @@ enum ebpf_attachment {
 	/* It is a port of a bridge or a bond, and what it receives is not routed here. */
 	EBPF_ENSLAVED,
 	EBPF_REFUSED,
+	/* It has the program, but a policy routing rule leaves one family or both to the kernel. */
+	EBPF_POLICY_RULE,
 };
 
 struct ebpf_stats {
@@ -38,23 +42,27 @@ struct ebpf_stats {
 };
 
 /*
- * Becomes a plane of the chain, which fills it in maintenance. "main_table" has the
- * label leaves. NULL, with errno, on failure. The program stays the caller's.
+ * Creates the back end as a plane of the chain. Maintenance then copies the chain into it.
+ * "main_table" holds the label leaves, and the caller still owns the program. Returns NULL and
+ * sets errno on failure.
  */
 struct ebpf *ebpf_new(struct pic_chain *chain, struct pic_table *main_table,
 		      struct program *program, void (*log)(int priority, const char *message));
-/* Stops forwarding at the first call, and must be called until it has freed all: false. */
+/* Frees the back end in steps. The first call stops forwarding. Call it until it returns false. */
 bool ebpf_free_some(struct ebpf *ebpf);
 
 void ebpf_set_depth(struct ebpf *ebpf, unsigned int depth);
-/* Leaves a family to the kernel, which has routes that the chain has no leaf for. */
+/*
+ * Sets whether a family is left to the kernel, as when the kernel has routes that the chain has
+ * no leaf for.
+ */
 void ebpf_suspend(struct ebpf *ebpf, uint8_t family, bool suspended);
-/* An interface of that name has the program whenever it exists. */
+/* Sets whether the program is attached to the interface of this name, whenever one exists. */
 void ebpf_want_interface(struct ebpf *ebpf, const char *name, bool wanted);
 enum ebpf_attachment ebpf_attachment(const struct ebpf *ebpf, const char *name);
 
 void ebpf_tick(struct ebpf *ebpf);
-/* Readable when the kernel has news; ebpf_read_events() then acts on it. */
+/* The descriptor is readable when the kernel has notifications for ebpf_read_events(). */
 int ebpf_event_fd(const struct ebpf *ebpf);
 void ebpf_read_events(struct ebpf *ebpf);
 

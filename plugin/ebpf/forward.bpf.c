@@ -1,23 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The program at an interface's tc ingress hook. It checks a packet as a router must,
- * walks the chain and sends it. Whatever it has any doubt about goes to the kernel unchanged.
+ * The program that forwards packets at an interface's tc ingress hook. It checks a packet as a
+ * router must, walks the chain and sends it. Whatever it has any doubt about goes to the kernel
+ * unchanged.
  */
-#include "walk.bpf.h"
+#include "flow.bpf.h"
 
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
-#include <linux/in.h>
-#include <linux/ip.h>
-#include <linux/ipv6.h>
 #include <linux/mpls.h>
 #include <linux/pkt_cls.h>
-#include <stdbool.h>
+#include <linux/pkt_sched.h>
 
 #define TO_KERNEL TC_ACT_UNSPEC
 #define LABEL_SIZE 4
 #define VLAN_SIZE 4
-#define IP_FRAGMENT_BITS 0x3fff
 /* How deep in a label stack the flow is looked for. */
 #define MAX_HASHED_LABELS 8
 
@@ -35,7 +32,7 @@ struct {
 	__type(value, struct ebpf_counters);
 } counters SEC(".maps");
 
-/* The kernel empties it when the process that holds it ends. */
+/* The kernel empties this map when the process that holds it ends. */
 struct {
 	__uint(type, BPF_MAP_TYPE_PROG_ARRAY);
 	__uint(max_entries, 1);
@@ -43,67 +40,7 @@ struct {
 	__type(value, __u32);
 } programs SEC(".maps");
 
-struct packet {
-	/* The IP header, if "version" is 4 or 6. */
-	union {
-		struct iphdr ipv4;
-		struct ipv6hdr ipv6;
-	};
-	__u32 version;
-	/* The top label entry, if "is_labelled". */
-	__u32 entry;
-	bool is_labelled;
-	__u32 flow;
-	struct address key;
-};
-
-static __always_inline __u16 ipv4_checksum(const struct packet *packet)
-{
-	const __u32 *words = (const __u32 *)&packet->ipv4;
-	__u64 sum = (__u64)words[0] + words[1] + words[2] + words[3] + words[4];
-
-	for (int i = 0; i < 3; i++)
-		sum = (sum & 0xffff) + (sum >> 16);
-	return ~sum;
-}
-
-/* Reads a whole IP header without options, and hashes the flow; else leaves "version" 0. */
-__noinline int read_ip(struct __sk_buff *skb, __u32 offset, struct packet *packet)
-{
-	__u32 size, protocol, ports = 0;
-
-	if (!packet || bpf_skb_load_bytes(skb, offset, &packet->ipv4, sizeof(packet->ipv4)))
-		return 0;
-	if (packet->ipv4.version == 4) {
-		size = sizeof(packet->ipv4);
-		if (packet->ipv4.ihl * 4 != size || ipv4_checksum(packet) ||
-		    bpf_ntohs(packet->ipv4.tot_len) < size ||
-		    offset + bpf_ntohs(packet->ipv4.tot_len) > skb->len)
-			return 0;
-		protocol = packet->ipv4.frag_off & bpf_htons(IP_FRAGMENT_BITS)
-				   ? 0
-				   : packet->ipv4.protocol;
-		packet->flow = mix(mix(packet->flow, packet->ipv4.saddr), packet->ipv4.daddr);
-	} else {
-		size = sizeof(packet->ipv6);
-		if (packet->ipv4.version != 6 ||
-		    bpf_skb_load_bytes(skb, offset, &packet->ipv6, size) ||
-		    packet->ipv6.nexthdr == IPPROTO_HOPOPTS ||
-		    offset + size + bpf_ntohs(packet->ipv6.payload_len) > skb->len)
-			return 0;
-		protocol = packet->ipv6.nexthdr;
-		for (int i = 0; i < 4; i++)
-			packet->flow = mix(mix(packet->flow, packet->ipv6.saddr.in6_u.u6_addr32[i]),
-					   packet->ipv6.daddr.in6_u.u6_addr32[i]);
-	}
-	if (protocol == IPPROTO_TCP || protocol == IPPROTO_UDP)
-		bpf_skb_load_bytes(skb, offset + size, &ports, sizeof(ports));
-	packet->flow = mix(packet->flow, ports);
-	packet->version = packet->ipv4.version;
-	return 0;
-}
-
-/* Not unspecified, loopback, link-local, multicast, reserved, or the router's own. */
+/* A transit address is not unspecified, loopback, link-local, multicast, reserved or our own. */
 static __always_inline bool is_transit(const struct address *address, __u32 family)
 {
 	__u32 first = bpf_ntohl(address->word[0]);
@@ -114,31 +51,47 @@ static __always_inline bool is_transit(const struct address *address, __u32 fami
 		return false;
 	return !find_leaf(__builtin_offsetof(struct ebpf_header, local) +
 				  family * sizeof(struct ebpf_node),
-			  address);
+			  address, 0);
 }
 
-static __always_inline bool accept_ip(struct __sk_buff *skb, __u32 family, struct packet *packet)
+/* A packet that fails this check goes to the kernel, since another path may lead to its source. */
+__noinline int passes_rp_filter(struct __sk_buff *skb, __u32 root, __u32 mode, __u32 source)
+{
+	const struct ebpf_header *header = arena_header();
+	struct pushed unused = {0};
+	__u32 offset = walk(look_up(root, &(struct address){{source}}), source, &unused);
+
+	if (!header || !offset)
+		return 0;
+	return mode != EBPF_RP_FILTER_STRICT ||
+	       ((const struct ebpf_adjacency *)at(header, offset))->ifindex == skb->ifindex;
+}
+
+static __always_inline bool accept_ip(struct __sk_buff *skb, __u32 family, __u32 hash_fields,
+				      struct packet *packet)
 {
 	struct address source = {0};
 
 	read_ip(skb, ETH_HLEN, packet);
 	if (family == EBPF_IPV4) {
-		if (packet->version != 4 || packet->ipv4.ttl <= 1)
+		if (packet->version != 4 || packet->ip.ipv4.ttl <= 1)
 			return false;
-		source.word[0] = packet->ipv4.saddr;
-		packet->key.word[0] = packet->ipv4.daddr;
+		source.word[0] = packet->ip.ipv4.saddr;
+		packet->key.word[0] = packet->ip.ipv4.daddr;
 	} else {
-		if (packet->version != 6 || packet->ipv6.hop_limit <= 1)
+		if (packet->version != 6 || packet->ip.ipv6.hop_limit <= 1)
 			return false;
-		__builtin_memcpy(&source, &packet->ipv6.saddr, sizeof(source));
-		__builtin_memcpy(&packet->key, &packet->ipv6.daddr, sizeof(source));
+		__builtin_memcpy(&source, &packet->ip.ipv6.saddr, sizeof(source));
+		__builtin_memcpy(&packet->key, &packet->ip.ipv6.daddr, sizeof(source));
 	}
-	return is_transit(&source, family) && is_transit(&packet->key, family);
+	return is_transit(&source, family) && is_transit(&packet->key, family) &&
+	       hash_flow(skb, ETH_HLEN, packet, hash_fields);
 }
 
-static __always_inline bool accept_labelled(struct __sk_buff *skb, struct packet *packet)
+static __always_inline bool accept_labelled(struct __sk_buff *skb, __u32 hash_fields,
+					    struct packet *packet)
 {
-	/* The kernel takes no room out of a packet that is shorter. */
+	/* The kernel would refuse to remove a label from a shorter packet. */
 	if (skb->len < ETH_HLEN + LABEL_SIZE + sizeof(struct iphdr))
 		return false;
 	for (__u32 i = 0; i < MAX_HASHED_LABELS; i++) {
@@ -152,6 +105,9 @@ static __always_inline bool accept_labelled(struct __sk_buff *skb, struct packet
 		packet->flow = mix(packet->flow, entry & MPLS_LS_LABEL_MASK);
 		if (entry & MPLS_LS_S_MASK) {
 			read_ip(skb, ETH_HLEN + (i + 1) * LABEL_SIZE, packet);
+			if (packet->version)
+				hash_flow(skb, ETH_HLEN + (i + 1) * LABEL_SIZE, packet,
+					  hash_fields);
 			break;
 		}
 	}
@@ -160,7 +116,10 @@ static __always_inline bool accept_labelled(struct __sk_buff *skb, struct packet
 	return (packet->entry & MPLS_LS_TTL_MASK) > 1;
 }
 
-/* No helper does this. Popping a VLAN tag takes the protocol from the frame, so one is pushed. */
+/*
+ * No BPF helper sets skb->protocol. But popping a VLAN tag reads the protocol from the frame, so
+ * this pushes tags and pops them again.
+ */
 static __always_inline long set_protocol(struct __sk_buff *skb, __be16 protocol)
 {
 	if (skb->protocol == protocol)
@@ -176,17 +135,17 @@ static __always_inline long write_ttl(struct __sk_buff *skb, __u32 offset, struc
 				      __u8 ttl)
 {
 	if (packet->version == 6) {
-		packet->ipv6.hop_limit = ttl;
+		packet->ip.ipv6.hop_limit = ttl;
 	} else {
-		packet->ipv4.ttl = ttl;
-		packet->ipv4.check = 0;
-		packet->ipv4.check = ipv4_checksum(packet);
+		packet->ip.ipv4.ttl = ttl;
+		packet->ip.ipv4.check = 0;
+		packet->ip.ipv4.check = ipv4_checksum(&packet->ip.ipv4);
 	}
-	return bpf_skb_store_bytes(skb, offset, &packet->ipv4, sizeof(packet->ipv4),
+	return bpf_skb_store_bytes(skb, offset, &packet->ip.ipv4, sizeof(packet->ip.ipv4),
 				   BPF_F_RECOMPUTE_CSUM);
 }
 
-/* Puts the labels in place of the incoming one, if any. Not 0 on failure. */
+/* Writes the labels, in place of the incoming one if there is one. Returns 0 on success. */
 __noinline int write_labels(struct __sk_buff *skb, const struct packet *packet,
 			    const struct pushed *pushed, __u32 ttl)
 {
@@ -195,7 +154,7 @@ __noinline int write_labels(struct __sk_buff *skb, const struct packet *packet,
 	if (!packet || !pushed)
 		return -1;
 	growth = ((int)pushed->count - packet->is_labelled) * LABEL_SIZE;
-	/* The kernel resizes only what it takes for IP. */
+	/* The kernel resizes only IP packets, so a labelled packet is first marked as one. */
 	if (growth && ((packet->is_labelled && set_protocol(skb, bpf_htons(ETH_P_IP))) ||
 		       bpf_skb_adjust_room(skb, growth, BPF_ADJ_ROOM_MAC, 0)))
 		return -1;
@@ -212,7 +171,10 @@ __noinline int write_labels(struct __sk_buff *skb, const struct packet *packet,
 	return 0;
 }
 
-/* TTLs are as in the kernel's own MPLS. "label_ttl" is that of the header. */
+/*
+ * Rewrites the labels and TTLs as the kernel's own MPLS does. "label_ttl" is from the arena's
+ * header.
+ */
 __noinline int rewrite(struct __sk_buff *skb, struct packet *packet, const struct pushed *pushed,
 		       __u32 label_ttl)
 {
@@ -221,7 +183,7 @@ __noinline int rewrite(struct __sk_buff *skb, struct packet *packet, const struc
 
 	if (!packet || !pushed)
 		return TO_KERNEL;
-	ip_ttl = packet->version == 6 ? packet->ipv6.hop_limit : packet->ipv4.ttl;
+	ip_ttl = packet->version == 6 ? packet->ip.ipv6.hop_limit : packet->ip.ipv4.ttl;
 	ttl = (packet->is_labelled ? packet->entry & MPLS_LS_TTL_MASK : ip_ttl) - 1;
 	if (!packet->is_labelled) {
 		failed = write_ttl(skb, ETH_HLEN, packet, ttl);
@@ -243,30 +205,60 @@ __noinline int rewrite(struct __sk_buff *skb, struct packet *packet, const struc
 	return TC_ACT_REDIRECT;
 }
 
-/* Only the kernel can split a merged packet that has labels, or fragment, or say "too big". */
+/*
+ * Whether the packet can be sent as it is. Only the kernel can split a merged (GSO) packet that
+ * has labels, fragment a packet, or answer "too big".
+ */
 static __always_inline bool fits(struct __sk_buff *skb, const struct packet *packet,
-				 const struct pushed *pushed, __u32 ifindex, __u32 mtu)
+				 const struct pushed *pushed,
+				 const struct ebpf_adjacency *adjacency, __u32 link_mtu)
 {
+	__u32 mtu =
+		packet->version == 6 && !packet->is_labelled ? READ(adjacency->ipv6_mtu) : link_mtu;
+
 	if (!skb->gso_size)
 		return skb->len - ETH_HLEN + (pushed->count - packet->is_labelled) * LABEL_SIZE <=
-		       mtu;
-	return !pushed->count && !packet->is_labelled &&
-	       !bpf_check_mtu(skb, ifindex, &(__u32){0}, 0, BPF_MTU_CHK_SEGS);
+		       (mtu < link_mtu ? mtu : link_mtu);
+	return !pushed->count && !packet->is_labelled && mtu >= link_mtu &&
+	       !bpf_check_mtu(skb, adjacency->ifindex, &(__u32){0}, 0, BPF_MTU_CHK_SEGS);
+}
+
+/* The kernel's priority for the delay and throughput bits of a TOS. */
+static __always_inline __u32 priority_of(__u8 tos)
+{
+	if (tos & IPTOS_LOWDELAY)
+		return tos & IPTOS_THROUGHPUT ? TC_PRIO_INTERACTIVE_BULK : TC_PRIO_INTERACTIVE;
+	return tos & IPTOS_THROUGHPUT ? TC_PRIO_BULK : TC_PRIO_BESTEFFORT;
+}
+
+static __always_inline __u32 find_adjacency(const struct ebpf_header *header, __u32 root,
+					    const struct packet *packet, struct pushed *pushed)
+{
+	__u32 offset = look_up(root, &packet->key);
+	const union ebpf_leaf *leaf = at(header, offset);
+
+	if (!offset || !(READ(leaf->pathlist) & EBPF_LEAF_FORWARDS))
+		return 0;
+	return walk(offset, packet->flow, pushed);
 }
 
 static __always_inline int send(struct __sk_buff *skb, const struct ebpf_header *header, __u32 root,
 				struct packet *packet)
 {
 	struct pushed pushed = {0};
-	__u32 offset = walk(root, &packet->key, packet->flow, &pushed);
+	__u32 offset = find_adjacency(header, root, packet, &pushed);
 	const struct ebpf_adjacency *adjacency = at(header, offset);
 	union ebpf_station from = {.word = READ(adjacency->interface.word)};
 	union ebpf_station to = {.word = READ(adjacency->neighbour.word)};
 	__u8 addresses[2 * ETH_ALEN];
 	int verdict;
 
-	if (!offset || !from.mtu || !to.mtu ||
-	    !fits(skb, packet, &pushed, adjacency->ifindex, from.mtu))
+	if (!offset || !from.mtu || !to.mtu || !fits(skb, packet, &pushed, adjacency, from.mtu))
+		return TO_KERNEL;
+	/*
+	 * The kernel may owe an ICMP redirect for a packet that leaves by the link it came in on.
+	 */
+	if (adjacency->ifindex == skb->ifindex && !packet->is_labelled && !pushed.count)
 		return TO_KERNEL;
 	verdict = rewrite(skb, packet, &pushed, header->label_ttl);
 	if (verdict != TC_ACT_REDIRECT)
@@ -275,6 +267,8 @@ static __always_inline int send(struct __sk_buff *skb, const struct ebpf_header 
 	__builtin_memcpy(addresses + ETH_ALEN, from.mac, ETH_ALEN);
 	if (bpf_skb_store_bytes(skb, 0, addresses, sizeof(addresses), 0))
 		return TC_ACT_SHOT;
+	if (packet->version == 4 && !packet->is_labelled && header->sets_priority)
+		skb->priority = priority_of(packet->ip.ipv4.tos);
 	return (int)bpf_redirect(adjacency->ifindex, 0);
 }
 
@@ -290,7 +284,12 @@ static __always_inline int forward_family(struct __sk_buff *skb, __u32 family)
 	    skb->vlan_present || bpf_ktime_get_coarse_ns() > READ(header->lease_nsec))
 		return TO_KERNEL;
 	packet.flow = header->salt;
-	if (family == EBPF_MPLS ? !accept_labelled(skb, &packet) : !accept_ip(skb, family, &packet))
+	if (family == EBPF_MPLS ? !accept_labelled(skb, header->hash_fields[family], &packet)
+				: !accept_ip(skb, family, header->hash_fields[family], &packet))
+		return TO_KERNEL;
+	if (family == EBPF_IPV4 && interface->rp_filter &&
+	    !passes_rp_filter(skb, interface->root[family], interface->rp_filter,
+			      packet.ip.ipv4.saddr))
 		return TO_KERNEL;
 	return send(skb, header, interface->root[family], &packet);
 }
@@ -313,7 +312,10 @@ SEC("tc") int pic_forward(struct __sk_buff *skb)
 	return verdict;
 }
 
-/* What is attached. A filter outlives zebra, but then this does nothing, and holds no arena. */
+/*
+ * This is the program that is attached. The tc filter outlives zebra, but the tail call then
+ * fails, so the filter does nothing and keeps no arena in memory.
+ */
 SEC("tc") int pic_enter(struct __sk_buff *skb)
 {
 	bpf_tail_call(skb, &programs, 0);

@@ -2,75 +2,47 @@
 #include "kernel.h"
 
 #include <errno.h>
+#include <linux/filter.h>
 #include <linux/netconf.h>
 #include <linux/rtnetlink.h>
+#include <netinet/in.h>
 
 #include "adjacency.h"
+#include "exception.h"
 #include "interface.h"
-#include "linux/sysctl.h"
+#include "kernel/clock.h"
 #include "pic_memory.h"
-#include "trie.h"
+#include "sysctls.h"
 
-#define LOCAL_TABLE offsetof(struct ebpf_header, local)
-/* The program only asks whether an address has a leaf there. */
-#define ANY_LEAF 8
-
-struct address {
-	struct pic_hash_node node;
-	LIST_ENTRY(address) entry;
-	struct pic_prefix host;
-	uint32_t reading;
-};
-
-static void add_address(struct ebpf *ebpf, const struct pic_addr *addr)
-{
-	struct pic_prefix host = pic_prefix_host(addr);
-	struct pic_hash_node *node = pic_hash_find(&ebpf->address_index, &host, sizeof(host));
-	struct address *address =
-		node ? PIC_CONTAINER(node, struct address, node) : pic_alloc(sizeof(*address));
-
-	address->reading = ebpf->readings;
-	if (node)
-		return;
-	address->host = host;
-	pic_hash_insert(&ebpf->address_index, &address->node, &address->host, sizeof(host));
-	LIST_INSERT_HEAD(&ebpf->addresses, address, entry);
-	trie_insert(&ebpf->arena, LOCAL_TABLE, &host, ANY_LEAF);
-}
-
-static void collect_addresses(struct ebpf *ebpf)
-{
-	for (struct address *address = LIST_FIRST(&ebpf->addresses), *next; address;
-	     address = next) {
-		next = LIST_NEXT(address, entry);
-		if (address->reading == ebpf->readings)
-			continue;
-		trie_remove(&ebpf->arena, LOCAL_TABLE, &address->host, 0, 0);
-		pic_hash_remove(&ebpf->address_index, &address->node);
-		LIST_REMOVE(address, entry);
-		pic_free(address);
-	}
-}
+/* The most that the kernel puts in one datagram of a dump. */
+#define DATAGRAM_SIZE 32768
 
 static void take_message(const struct nlmsghdr *message, void *arg)
 {
-	struct news_forwarding forwarding;
-	struct news_neighbour neighbour;
+	struct notification_forwarding forwarding;
+	struct message_neighbour neighbour;
 	struct ebpf *ebpf = arg;
-	struct news_link link;
-	struct pic_addr addr;
+	struct notification_route route;
+	struct notification_link link;
+	struct message_address address;
 
-	if (news_parse_neighbour(message, &neighbour))
+	if (message_parse_neighbour(message, &neighbour))
 		adjacencies_take_neighbour(ebpf, &neighbour);
-	else if (news_parse_link(message, &link))
+	else if (notification_parse_link(message, &link))
 		interfaces_take_link(ebpf, &link);
-	else if (news_parse_forwarding(message, &forwarding))
+	else if (notification_parse_forwarding(message, &forwarding))
 		interfaces_take_forwarding(ebpf, &forwarding);
-	/* Another interface may have the address too. Until we know, the kernel decides. */
+	else if (notification_parse_route(message, &route))
+		exceptions_take_route(ebpf, &route);
+	else if (message->nlmsg_type == RTM_NEWRULE || message->nlmsg_type == RTM_DELRULE)
+		ebpf->rules_are_stale = true;
+	/*
+	 * Another interface may have the address too, so its exception stays until the next dump.
+	 */
 	else if (message->nlmsg_type == RTM_DELADDR)
 		ebpf->is_stale = true;
-	else if (message_parse_address(message, &addr))
-		add_address(ebpf, &addr);
+	else if (message_parse_address(message, &address))
+		exceptions_take_address(ebpf, &address.addr);
 }
 
 int ebpf_event_fd(const struct ebpf *ebpf)
@@ -78,65 +50,221 @@ int ebpf_event_fd(const struct ebpf *ebpf)
 	return mnl_socket_get_fd(ebpf->events.socket);
 }
 
-void ebpf_read_events(struct ebpf *ebpf)
+static int read_rules(struct ebpf *ebpf)
 {
-	if (netlink_drain(&ebpf->events, take_message, ebpf)) {
-		kernel_read_all(ebpf);
-		adjacencies_read_again(ebpf);
-	}
+	int error = rules_read(&ebpf->rules, &ebpf->query);
+
+	ebpf->rules_are_stale = error;
+	interfaces_update(ebpf);
+	return error;
 }
 
-static int dump(struct ebpf *ebpf, uint16_t type, size_t header_size)
+/* Maintenance begins another reading later. */
+static void abandon_reading(struct ebpf *ebpf)
 {
-	struct nlmsghdr *request = netlink_begin(&ebpf->query, type, NLM_F_DUMP);
-
-	mnl_nlmsg_put_extra_header(request, header_size);
-	return netlink_ask(&ebpf->query, request, take_message, ebpf);
+	ebpf->dump = DUMP_NONE;
+	ebpf->is_stale = true;
 }
 
-int kernel_read_all(struct ebpf *ebpf)
+static int begin_dump(struct ebpf *ebpf, enum dump dump)
 {
-	bool propagates = sysctl_read("/proc/sys/net/mpls/ip_ttl_propagate", 1);
+	static const struct {
+		uint16_t type;
+		size_t header_size;
+	} dumps[] = {[DUMP_LINKS] = {RTM_GETLINK, sizeof(struct ifinfomsg)},
+		     [DUMP_FORWARDING] = {RTM_GETNETCONF, sizeof(struct netconfmsg)},
+		     [DUMP_ADDRESSES] = {RTM_GETADDR, sizeof(struct ifaddrmsg)}};
+	struct nlmsghdr *request = netlink_begin(&ebpf->events, dumps[dump].type, NLM_F_DUMP);
 	int error;
 
-	ebpf->arena.header->label_ttl =
-		propagates ? 0 : sysctl_read("/proc/sys/net/mpls/default_ttl", UINT8_MAX);
-	ebpf->readings++;
-	error = dump(ebpf, RTM_GETLINK, sizeof(struct ifinfomsg));
-	if (!error)
-		error = dump(ebpf, RTM_GETNETCONF, sizeof(struct netconfmsg));
-	if (!error)
-		error = dump(ebpf, RTM_GETADDR, sizeof(struct ifaddrmsg));
+	mnl_nlmsg_put_extra_header(request, dumps[dump].header_size);
+	ebpf->dump = dump;
+	ebpf->is_dump_interrupted = false;
+	error = netlink_send_question(&ebpf->events, request);
+	if (error)
+		abandon_reading(ebpf);
+	return error;
+}
+
+int kernel_begin_reading(struct ebpf *ebpf)
+{
+	int error = read_rules(ebpf);
+
+	sysctls_read_common(ebpf);
 	ebpf->is_stale = error;
 	if (error)
 		return error;
-	interfaces_collect(ebpf);
-	collect_addresses(ebpf);
-	return 0;
+	ebpf->readings++;
+	exceptions_begin_reading(ebpf, EXCEPTION_ADDRESS);
+	return begin_dump(ebpf, DUMP_LINKS);
+}
+
+/* What an interrupted dump did not list may still exist, so it stays until the next reading. */
+static void end_dump(struct ebpf *ebpf)
+{
+	ebpf->is_stale |= ebpf->is_dump_interrupted;
+	if (ebpf->dump == DUMP_LINKS && !ebpf->is_dump_interrupted)
+		interfaces_collect(ebpf);
+	if (ebpf->dump != DUMP_ADDRESSES) {
+		begin_dump(ebpf, ebpf->dump + 1);
+		return;
+	}
+	ebpf->dump = DUMP_NONE;
+	if (ebpf->is_dump_interrupted)
+		return;
+	exceptions_end_reading(ebpf, EXCEPTION_ADDRESS);
+	ebpf->knows_kernel = true;
+}
+
+static void take_event(const struct nlmsghdr *message, void *arg)
+{
+	struct ebpf *ebpf = arg;
+	int error;
+
+	ebpf->is_dump_interrupted |= (message->nlmsg_flags & NLM_F_DUMP_INTR) != 0;
+	if (!message_parse_result(message, &error, ebpf->events.complaint,
+				  sizeof(ebpf->events.complaint)))
+		take_message(message, ebpf);
+	else if (!ebpf->dump || message->nlmsg_seq != ebpf->events.sequence)
+		return;
+	else if (error)
+		abandon_reading(ebpf);
+	else
+		end_dump(ebpf);
+}
+
+/* Reads one datagram. Returns false if there is none. */
+static bool read_datagram(struct ebpf *ebpf)
+{
+	char buffer[DATAGRAM_SIZE] __attribute__((aligned(NLMSG_ALIGNTO)));
+	ssize_t size = mnl_socket_recvfrom(ebpf->events.socket, buffer, sizeof(buffer));
+
+	if (size >= 0)
+		message_split(buffer, size, take_event, ebpf);
+	else if (errno == EAGAIN)
+		return false;
+	else
+		ebpf->has_lost_events = true;
+	return true;
+}
+
+/*
+ * Each read makes the kernel queue the next part of a dump, so a dump that has not ended by now has
+ * failed. After an overrun, the kernel drops all notifications until the socket is empty.
+ */
+static void after_last_datagram(struct ebpf *ebpf)
+{
+	if (ebpf->dump)
+		abandon_reading(ebpf);
+	if (!ebpf->has_lost_events)
+		return;
+	ebpf->has_lost_events = false;
+	ebpf->routes_are_stale = true;
+	ebpf->next_to_read = LIST_FIRST(&ebpf->adjacencies);
+	kernel_begin_reading(ebpf);
+}
+
+void ebpf_read_events(struct ebpf *ebpf)
+{
+	uint64_t deadline = clock_usec() + PIC_SLICE_USEC;
+	bool has_more;
+
+	do {
+		has_more = read_datagram(ebpf);
+	} while (has_more && clock_usec() < deadline);
+	if (!has_more)
+		after_last_datagram(ebpf);
+	adjacencies_read_some(ebpf, deadline);
+	if (ebpf->rules_are_stale)
+		read_rules(ebpf);
+}
+
+static int begin_reading_routes(struct ebpf *ebpf)
+{
+	struct nlmsghdr *request = netlink_begin(&ebpf->routes, RTM_GETROUTE, NLM_F_DUMP);
+
+	mnl_nlmsg_put_extra_header(request, sizeof(struct rtmsg));
+	exceptions_begin_reading(ebpf, EXCEPTION_ROUTE);
+	ebpf->routes_are_stale = false;
+	return netlink_send_question(&ebpf->routes, request);
+}
+
+bool kernel_read_some_routes(struct ebpf *ebpf)
+{
+	int error = 0;
+
+	if (!ebpf->is_reading_routes && !ebpf->routes_are_stale)
+		return false;
+	if (!ebpf->is_reading_routes)
+		error = begin_reading_routes(ebpf);
+	if (!error)
+		error = netlink_read_answer(&ebpf->routes, take_message, ebpf);
+	ebpf->is_reading_routes = error == EINPROGRESS;
+	if (!error)
+		exceptions_end_reading(ebpf, EXCEPTION_ROUTE);
+	else if (error != EINPROGRESS)
+		ebpf->routes_are_stale = true;
+	return ebpf->is_reading_routes || ebpf->routes_are_stale;
+}
+
+/* Has the kernel drop the notifications of FRR's own routes, which may be millions. */
+static int ignore_own_routes(struct ebpf *ebpf)
+{
+	const unsigned int protocol = NLMSG_HDRLEN + offsetof(struct rtmsg, rtm_protocol);
+	struct sock_filter steps[] = {
+		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(struct nlmsghdr, nlmsg_type)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWROUTE), 1, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_DELROUTE), 0, 5),
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, protocol),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, REPAIR_PROTOCOL, 2, 0),
+		BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, NOTIFICATION_FIRST_FRR_PROTOCOL, 0, 2),
+		BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, NOTIFICATION_LAST_FRR_PROTOCOL, 1, 0),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+	};
+	struct sock_fprog filter = {PIC_COUNT(steps), steps};
+
+	return setsockopt(ebpf_event_fd(ebpf), SOL_SOCKET, SO_ATTACH_FILTER, &filter,
+			  sizeof(filter))
+		       ? errno
+		       : 0;
 }
 
 int kernel_open(struct ebpf *ebpf)
 {
-	static const unsigned int groups[] = {RTNLGRP_LINK,	    RTNLGRP_NEIGH,
-					      RTNLGRP_IPV4_IFADDR,  RTNLGRP_IPV6_IFADDR,
-					      RTNLGRP_IPV4_NETCONF, RTNLGRP_IPV6_NETCONF,
-					      RTNLGRP_MPLS_NETCONF};
+	static const unsigned int groups[] = {
+		RTNLGRP_LINK,	      RTNLGRP_NEIGH,	   RTNLGRP_IPV4_IFADDR,
+		RTNLGRP_IPV6_IFADDR,  RTNLGRP_IPV4_ROUTE,  RTNLGRP_IPV6_ROUTE,
+		RTNLGRP_IPV4_RULE,    RTNLGRP_IPV6_RULE,   RTNLGRP_IPV4_NETCONF,
+		RTNLGRP_IPV6_NETCONF, RTNLGRP_MPLS_NETCONF};
 	unsigned int mask = 0;
 	int error;
 
 	for (unsigned int i = 0; i < PIC_COUNT(groups); i++)
-		mask |= 1U << (groups[i] - 1);
+		mask |= NETLINK_GROUP(groups[i]);
 	/* Listen first, so that nothing is missed between a dump and the events. */
 	error = netlink_open(&ebpf->events, mask);
 	if (!error)
+		error = ignore_own_routes(ebpf);
+	if (!error)
+		error = netlink_open(&ebpf->routes, 0);
+	if (!error)
 		error = netlink_open(&ebpf->query, 0);
-	return error ? error : kernel_read_all(ebpf);
+	if (!error)
+		error = netlink_open(&ebpf->link_query, 0);
+	if (!error)
+		error = netlink_filter_dumps(&ebpf->link_query);
+	ebpf->routes_are_stale = true;
+	return error ? error : kernel_begin_reading(ebpf);
 }
 
 void kernel_close(struct ebpf *ebpf)
 {
 	interfaces_free(ebpf);
-	collect_addresses(ebpf);
+	exceptions_free(ebpf);
+	rules_free(&ebpf->rules);
 	netlink_close(&ebpf->events);
+	netlink_close(&ebpf->routes);
+	netlink_close(&ebpf->link_query);
 	netlink_close(&ebpf->query);
 }

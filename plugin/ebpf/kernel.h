@@ -1,16 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Follows what the kernel knows and zebra's routes do not say: interfaces, neighbours,
- * the router's own addresses, and settings.
+ * Follows the kernel's state that zebra's routes do not describe: interfaces, neighbours, the
+ * router's own addresses, other programs' routes, and policy routing rules.
  */
 #ifndef PIC_EBPF_KERNEL_H
 #define PIC_EBPF_KERNEL_H
 
 #include "state.h"
 
-/* These return 0 or an errno. */
+/* Opens the sockets and begins the first reading. Returns 0 or an errno. */
 int kernel_open(struct ebpf *ebpf);
-int kernel_read_all(struct ebpf *ebpf);
+/*
+ * Begins to read all but the routes again. ebpf_read_events() does the rest, a slice at a time.
+ * No reading may be under way. Returns 0 or an errno.
+ */
+int kernel_begin_reading(struct ebpf *ebpf);
+/* Reads the next few hundred routes, if any are to be read. Returns whether more remain. */
+bool kernel_read_some_routes(struct ebpf *ebpf);
 void kernel_close(struct ebpf *ebpf);
 
 #endif

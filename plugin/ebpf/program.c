@@ -8,7 +8,7 @@
 
 #include "pic_memory.h"
 
-/* Late, so that the operator's own filters see a packet first. */
+/* Our filter runs late, so that the operator's own filters see a packet first. */
 #define FILTER_PRIORITY 65000
 #define FILTER_HANDLE 0x504943
 
@@ -26,7 +26,7 @@ static int program_fd(const struct program *program, const char *name)
 	return bpf_program__fd(bpf_object__find_program_by_name(program->object, name));
 }
 
-/* Each step returns a negative errno on failure. */
+/* Returns 0 or an errno. The libbpf calls return theirs negated. */
 static int load(struct program *program)
 {
 	struct bpf_object *object = program->object;

@@ -59,22 +59,26 @@ void trie_insert(struct arena *arena, uint32_t table, const struct pic_prefix *p
 
 /* Returns whether the node is left empty. It recurses once for each step of the key. */
 static bool remove_below(struct arena *arena, uint32_t node, const struct pic_prefix *key,
-			 unsigned int start, uint32_t cover, unsigned int cover_len)
+			 unsigned int start, uint32_t covering, unsigned int covering_len)
 {
 	static const struct ebpf_node empty;
 	struct ebpf_slot *slot = slot_of(arena, node, key, start);
 	unsigned int bits = key->len - start;
 
 	if (bits <= EBPF_STRIDE) {
-		/* A cover in a node further up was met on the way here. */
-		uint32_t heir =
-			cover && (cover_len > start || !start) ? cover | (cover_len - start) : 0;
+		/*
+		 * The covering leaf inherits the slots, unless it is in a node further up, where
+		 * a lookup has met it already.
+		 */
+		uint32_t heir = covering && (covering_len > start || !start)
+					? covering | (covering_len - start)
+					: 0;
 
 		for (unsigned int i = 0; i < SLOTS >> bits; i++)
 			if ((slot[i].leaf & EBPF_LOW_BITS) == bits)
 				ARENA_PUBLISH(arena, slot[i].leaf, heir);
-	} else if (slot->child &&
-		   remove_below(arena, slot->child, key, start + EBPF_STRIDE, cover, cover_len)) {
+	} else if (slot->child && remove_below(arena, slot->child, key, start + EBPF_STRIDE,
+					       covering, covering_len)) {
 		arena_free(arena, slot->child, sizeof(empty));
 		ARENA_PUBLISH(arena, slot->child, 0);
 	}
@@ -82,9 +86,9 @@ static bool remove_below(struct arena *arena, uint32_t node, const struct pic_pr
 }
 
 void trie_remove(struct arena *arena, uint32_t table, const struct pic_prefix *prefix,
-		 uint32_t cover, unsigned int cover_len)
+		 uint32_t covering, unsigned int covering_len)
 {
 	struct pic_prefix key = key_of(prefix);
 
-	remove_below(arena, trie_root(table, key.addr.family), &key, 0, cover, cover_len);
+	remove_below(arena, trie_root(table, key.addr.family), &key, 0, covering, covering_len);
 }

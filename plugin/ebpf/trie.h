@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Writes the tries that the program looks leaves up in. They live in the arena alone.
+ * Writes the tries in which the program looks up leaves. The tries exist only in the arena.
  */
 #ifndef PIC_EBPF_TRIE_H
 #define PIC_EBPF_TRIE_H
@@ -8,13 +8,13 @@
 #include "arena.h"
 #include "pic_prefix.h"
 
-/* The root for a family in the struct ebpf_table at an offset. */
+/* Returns the offset of a family's root, given the offset of a struct ebpf_table. */
 uint32_t trie_root(uint32_t table, uint8_t family);
 
 void trie_insert(struct arena *arena, uint32_t table, const struct pic_prefix *prefix,
 		 uint32_t leaf);
-/* "cover" is the leaf of the longest prefix that covers this one, or 0. */
+/* "covering" is the leaf of the longest prefix that covers this one, or 0. */
 void trie_remove(struct arena *arena, uint32_t table, const struct pic_prefix *prefix,
-		 uint32_t cover, unsigned int cover_len);
+		 uint32_t covering, unsigned int covering_len);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The forwarding walk of section 4, over the arena. For BPF programs only.
+ * Walks the arena for a packet, by section 4 of the BGP PIC draft. Only BPF programs include this
+ * file.
  */
 #ifndef PIC_EBPF_WALK_BPF_H
 #define PIC_EBPF_WALK_BPF_H
@@ -12,7 +13,7 @@
 
 #include "format.h"
 
-/* Its size is set before it is created. */
+/* The loader sets the arena's real size before it creates the map. */
 struct {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
 	__uint(map_flags, BPF_F_MMAPABLE);
@@ -58,11 +59,14 @@ static __always_inline __u32 mix(__u32 hash, __u32 word)
 	return ((product ^ product >> 32) * 0x9e3779b97f4a7c15ULL) >> 32;
 }
 
-/* The leaf of the longest match. Global functions are verified once, however often called. */
-__noinline int find_leaf(__u32 node, const struct address *address)
+/*
+ * Returns the leaf of the longest match, if its prefix has at least "least_length" bits. The
+ * function is global so that the verifier checks it only once, however often it is called.
+ */
+__noinline int find_leaf(__u32 node, const struct address *address, __u32 least_length)
 {
 	const struct ebpf_header *header = arena_header();
-	__u32 leaf = 0;
+	__u32 leaf = 0, bits_above = 0;
 
 	if (!header || !address)
 		return 0;
@@ -74,11 +78,12 @@ __noinline int find_leaf(__u32 node, const struct address *address)
 			const struct ebpf_slot *slot = at(header, node + step * sizeof(*slot));
 			__u32 found = READ(slot->leaf);
 
-			if (found)
+			if (found && bits_above + (found & EBPF_LOW_BITS) >= least_length)
 				leaf = found;
 			node = READ(slot->child);
 			if (!node)
 				return (int)(leaf & ~EBPF_LOW_BITS);
+			bits_above += EBPF_STRIDE;
 		}
 	}
 	return 0;
@@ -118,7 +123,9 @@ __noinline int pick_path(__u32 pathlist, __u32 flow)
 		__s64 excess = (__s64)(((__u64)draw_cost(offset, flow) << 32 | offset) - least);
 		__s64 is_less = excess >> 63;
 
-		/* A minimum without a branch, which the verifier would follow both ways each time.
+		/*
+		 * Take the minimum without a branch, since the verifier would follow both ways in
+		 * every round.
 		 */
 		barrier_var(is_less);
 		least += excess & is_less;
@@ -126,7 +133,7 @@ __noinline int pick_path(__u32 pathlist, __u32 flow)
 	return (int)least;
 }
 
-/* 0 if the kernel must do it. */
+/* Adds labels to "pushed". Returns 0 if they are too many, and the kernel must forward instead. */
 __noinline int push_labels(__u32 offset, struct pushed *pushed)
 {
 	const struct ebpf_header *header = arena_header();
@@ -142,20 +149,24 @@ __noinline int push_labels(__u32 offset, struct pushed *pushed)
 	return 1;
 }
 
-/* Returns the adjacency, or 0 if the kernel must forward the packet. */
-__noinline int walk(__u32 root, const struct address *address, __u32 flow, struct pushed *pushed)
+/* Step 1: the leaf for an address, unless an exception matches it at least as well. */
+static __always_inline __u32 look_up(__u32 root, const struct address *address)
+{
+	__u32 exception = find_leaf(root + EBPF_TO_EXCEPTIONS, address, 0);
+
+	return find_leaf(root, address, exception / EBPF_EXCEPTION(0));
+}
+
+/* Walks from a leaf to an adjacency. Returns 0 if there is none. */
+__noinline int walk(__u32 offset, __u32 flow, struct pushed *pushed)
 {
 	const struct ebpf_header *header = arena_header();
-	/* Step 1: the leaf. */
-	__u32 offset = find_leaf(root, address);
 
 	for (int level = 0; header && offset && level < EBPF_MAX_DEPTH; level++) {
 		union ebpf_leaf leaf = {.word = READ(*(const __u64 *)at(header, offset))};
 		const struct ebpf_path *path;
 		__u32 pathlist;
 
-		if (level == 0 && !(leaf.pathlist & EBPF_LEAF_FORWARDS))
-			return 0;
 		/* Steps 2 and 3: its pathlist, and one of the usable paths. */
 		pathlist = READ(*(const __u32 *)at(header, leaf.pathlist & ~EBPF_LOW_BITS));
 		offset = pathlist ? pick_path(pathlist, flow) : 0;

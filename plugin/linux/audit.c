@@ -15,15 +15,16 @@ static void report(struct fib *fib, enum fib_finding finding, uint32_t id)
 static void check_member(struct fib *fib, struct member *member,
 			 const struct message_nexthop *found)
 {
-	if (!found->count && found->family == member->key.family &&
-	    hop_equal(&found->hop, &member->key.hop))
+	struct hop hop = hop_as_reported(&member->key.hop, member->key.family);
+
+	if (!found->count && found->family == member->key.family && hop_equal(&found->hop, &hop))
 		return;
 	report(fib, FIB_NEXTHOP_CHANGED, found->id);
 	if (member_write(fib, member))
 		object_delete(fib, &member->object);
 }
 
-/* Members may be missing, with their links. Any other difference is damage. */
+/* A member may be missing because its link went down. Any other difference is damage. */
 static void check_group(struct fib_group *group, const struct message_nexthop *found)
 {
 	unsigned int matched = 0;
@@ -79,7 +80,7 @@ static void conclude(struct fib *fib, struct fib_group *group)
 		group->damaged |= !group->slots[i].seen;
 	if (pruned || group->damaged) {
 		report(fib, FIB_NEXTHOP_CHANGED, group->object.id);
-		group_suspect(fib, group);
+		group_mark_dirty(fib, group);
 	}
 }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The reconciler for nexthop objects. The kernel removes them without a word
- * and other programs may change them, so after any such hint we do not guess:
- * we read them all, and correct our picture. A repair then mends the groups.
+ * Reconciles our record of the nexthop objects with the kernel's. The kernel removes objects
+ * without notification, and other programs may change them. After any hint of either, an audit
+ * reads them all and corrects our record. A repair then mends the groups.
  */
 #ifndef PIC_LINUX_AUDIT_H
 #define PIC_LINUX_AUDIT_H

@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The kernel's notifications: links, addresses, and what others do to our nexthops. */
+/* Handles the kernel's notifications about links, neighbours, addresses, rules and changes to our
+ * objects. */
 #include <linux/rtnetlink.h>
 
+#include "drop_device.h"
 #include "link.h"
 #include "member.h"
+#include "neighbour.h"
+#include "repair_interface.h"
+#include "repair_table.h"
 #include "route.h"
+#include "rp_filter_cache.h"
 
 int fib_event_fd(const struct fib *fib)
 {
@@ -15,16 +21,23 @@ static void take_event(const struct nlmsghdr *message, void *arg)
 {
 	struct message_nexthop nexthop;
 	struct message_link link;
-	struct pic_addr address;
+	struct message_address address;
 	struct fib *fib = arg;
 
-	if (message_parse_link(message, &link)) {
+	drop_device_take_event(fib, message);
+	neighbours_take_event(fib, message);
+	repair_table_take_event(fib, message);
+	rp_filter_take_event(fib, message);
+	if (message->nlmsg_type == RTM_NEWRULE || message->nlmsg_type == RTM_DELRULE) {
+		fib->rules_are_stale = fib->repair.is_stale = fib->maintenance_due = true;
+	} else if (message_parse_link(message, &link)) {
+		repair_interfaces_take_link(fib, &link);
 		link_update(fib, &link, message->nlmsg_type == RTM_DELLINK);
-		/* Even one that says "up" may stand for a bounce that flushed it. */
+		/* Even a notification of "up" may hide a flap that removed the link's members. */
 		fib->audit_due |= members_use_link(fib, link.ifindex);
 	} else if (message_parse_address(message, &address)) {
 		if (message->nlmsg_type == RTM_DELADDR)
-			routes_lose_source(fib, &address);
+			routes_lose_source(fib, &address.addr);
 		else
 			fib->config.address_added(fib->config.arg);
 	} else if (message->nlmsg_pid != mnl_socket_get_portid(fib->writer.socket) &&
@@ -42,8 +55,13 @@ void fib_read_events(struct fib *fib)
 		fib_log(fib, LOG_INFO, "kernel notifications were lost; reading its state again");
 		links_read_all(fib);
 		routes_lose_source(fib, NULL);
-		fib->drop_ifindex = 0;
-		fib->audit_due = true;
+		drop_device_forget(fib);
+		fib_rewrite_repair_table(fib);
+		fib->repair.is_stale = true;
+		fib->rules_are_stale = fib->maintenance_due = fib->audit_due = true;
 	}
+	/* Without its first rule, an interface would send all its packets to the repair table. */
+	if (fib->repair.is_stale && fib->chain->repair_link_count && fib->rules_are_stale)
+		repair_interfaces_update(fib);
 	pic_planes_repair(fib->chain);
 }

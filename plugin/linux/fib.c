@@ -6,12 +6,16 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "audit.h"
 #include "drop_device.h"
 #include "group.h"
+#include "kernel/sysctl.h"
 #include "link.h"
+#include "neighbour.h"
 #include "pic_memory.h"
+#include "rp_filter_cache.h"
 
 #define WARNING_INTERVAL_USEC 10000000
 
@@ -59,20 +63,32 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 	fib->chain = chain;
 	chain->planes[PIC_FLAT] = &fib->plane;
 	fib->config = *config;
+	fib->ipv6_settings = sysctl_open_directory("/proc/sys/net/ipv6/conf");
 
+	fib->ipv4_settings = sysctl_open_directory("/proc/sys/net/ipv4");
+	fib_is_in_compat_mode(fib);
+	fib->repair.keeps_retained = true;
 	TAILQ_INIT(&fib->groups);
+	TAILQ_INIT(&fib->neighbours);
 
 	/* Listen first, so that nothing is missed between a dump and the events. */
 	error = netlink_open(&fib->events, RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR |
-						   1U << (RTNLGRP_NEXTHOP - 1));
+						   RTMGRP_NEIGH | NETLINK_GROUP(RTNLGRP_IPV4_RULE) |
+						   NETLINK_GROUP(RTNLGRP_IPV6_RULE) |
+						   NETLINK_GROUP(RTNLGRP_IPV4_NETCONF) |
+						   NETLINK_GROUP(RTNLGRP_NEXTHOP));
 	if (!error)
 		error = netlink_open(&fib->query, 0);
+	if (!error)
+		error = netlink_filter_dumps(&fib->query);
 	if (!error)
 		error = netlink_open(&fib->routes, 0);
 	if (!error)
 		error = netlink_share(&fib->writer, config->write_fd);
 	if (!error)
 		error = links_read_all(fib);
+	if (!error)
+		error = rules_read(&fib->rules, &fib->query);
 	if (!error)
 		error = audit_nexthops(fib);
 	if (error) {
@@ -87,22 +103,40 @@ void fib_free(struct fib *fib, enum fib_leave leave)
 {
 	if (leave == FIB_LEAVE_ALL)
 		objects_disown(fib);
+	if (leave != FIB_LEAVE_ALL) {
+		fib->repair.keeps_retained = false;
+		fib_set_repair_interfaces(fib, &(struct fib_repair_names){0});
+	}
+	/* A repair group is older than the groups that hold it. */
 	while (!TAILQ_EMPTY(&fib->groups))
-		group_free(fib, TAILQ_FIRST(&fib->groups));
+		group_free(fib, TAILQ_LAST(&fib->groups, fib_groups));
 	members_collect(fib);
 	objects_disown(fib);
-	/* What an earlier run left now looks like a leak, and is deleted. */
+	/* The audit now takes what an earlier run left for a leak, and deletes it. */
 	if (leave != FIB_LEAVE_ALL)
 		audit_nexthops(fib);
 	if (leave == FIB_LEAVE_NOTHING)
 		drop_device_remove(fib);
 	links_free(fib);
+	neighbours_free(fib);
+	rp_filter_forget(fib);
+	rules_free(&fib->rules);
+	if (fib->ipv4_settings >= 0)
+		close(fib->ipv4_settings);
+	if (fib->ipv6_settings >= 0)
+		close(fib->ipv6_settings);
 	netlink_close(&fib->writer);
 	netlink_close(&fib->query);
 	netlink_close(&fib->events);
 	netlink_close(&fib->routes);
 	fib->chain->planes[PIC_FLAT] = NULL;
 	pic_free(fib);
+}
+
+bool fib_is_in_compat_mode(struct fib *fib)
+{
+	fib->is_in_compat_mode = sysctl_read_at(fib->ipv4_settings, "nexthop_compat_mode", 1);
+	return fib->is_in_compat_mode;
 }
 
 const struct fib_stats *fib_stats(const struct fib *fib)

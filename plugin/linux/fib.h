@@ -1,24 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The Linux back end: programs a chain of depth 1 as nexthop objects. This is
- * all that the provider uses of it. It runs on the thread that owns the chain,
- * needs CAP_NET_ADMIN there, and knows nothing of FRR.
+ * The interface of the Linux back end, which programs a chain of depth 1 as nexthop objects. The
+ * provider uses nothing else of it. The back end runs on the thread that owns the chain, needs
+ * CAP_NET_ADMIN there, and knows nothing of FRR.
  */
 #ifndef PIC_LINUX_FIB_H
 #define PIC_LINUX_FIB_H
 
 #include <linux/netlink.h>
+#include <net/if.h>
 
-#include "hop.h"
+#include "kernel/hop.h"
+#include "kernel/kernel_route.h"
 #include "pic_leaf.h"
 
 /* Groups cost the kernel up to 4 KB each; a real table needs some hundreds. */
 #define FIB_MAX_GROUPS 32768
 
 /*
- * The kernel keeps labels in the nexthop, so BGP routes share a group only if they
- * share labels. More groups than this for one pathlist and table share too little
- * to be repaired faster than zebra would rewrite their routes.
+ * The kernel keeps labels in the nexthop, so BGP routes share a group only if they share labels.
+ * If one pathlist and table need more groups than this, repairing the groups is no faster than
+ * letting zebra rewrite their routes.
  */
 #define FIB_MAX_LABEL_SETS 256
 
@@ -26,15 +28,7 @@ struct fib;
 struct fib_group;
 struct shared_attrs;
 
-/* What a route carries besides its next hops. It has no padding. */
-struct fib_attrs {
-	uint32_t mtu;
-	struct pic_addr source;
-	uint8_t protocol;
-	uint8_t zero[2];
-};
-
-/* What the kernel holds for a leaf. The caller stores it; zeroed is nothing. */
+/* What the kernel holds for a leaf. The caller stores it. All zeros means no route. */
 struct fib_route {
 	struct fib_group *group;
 	struct shared_attrs *attrs;
@@ -43,12 +37,12 @@ struct fib_route {
 enum fib_write {
 	FIB_WRITE_IF_CHANGED,
 	FIB_WRITE_ALWAYS,
-	/* If changed, and only over a route that the kernel still has. */
+	/* Write only if the route has changed and the kernel still has it. */
 	FIB_WRITE_EXISTING,
 };
 
 enum fib_result {
-	/* In the kernel already, or queued for fib_flush(). */
+	/* The route is in the kernel already, or is queued for fib_flush(). */
 	FIB_OK,
 	FIB_NO_PATH,
 	FIB_LIMIT,
@@ -66,7 +60,9 @@ struct fib_stats {
 	size_t groups;
 	size_t members;
 	size_t label_leaves;
-	/* Not 0 while routes are lost, or in a group of the wrong shape. */
+	/* The routes that have a second one in the repair table. */
+	size_t repair_routes;
+	/* Not 0 while the kernel has lost some routes, or some must move to a new group. */
 	size_t stranded;
 };
 
@@ -78,37 +74,90 @@ struct fib_config {
 	int write_fd;
 	void (*log)(int priority, const char *message);
 
-	/* These must not call the back end. */
+	/* The argument of the callbacks below, which must not call the back end. */
 	void *arg;
-	/* Called before the repair that the change causes. */
+	/* These two are called before the repair that the change causes. */
 	void (*link_changed)(void *arg, uint32_t ifindex, const char *name, bool up);
-	/* The kernel may now accept a route that it refused. */
+	void (*neighbour_changed)(void *arg, const struct pic_addr *addr, bool answers);
+	/* Called for a new address, since the kernel may now accept a route that it refused. */
 	void (*address_added)(void *arg);
+	/* Called when the chain's repair links have changed. Routes may then need other groups. */
+	void (*repair_links_changed)(void *arg);
 };
 
-/* Becomes a plane of the chain, in the calling thread's namespace. NULL, with errno, on failure. */
+/*
+ * Creates the back end as a plane of the chain, in the calling thread's network namespace.
+ * Returns NULL and sets errno on failure.
+ */
 struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config);
 
 enum fib_leave { FIB_LEAVE_NOTHING, FIB_LEAVE_DROP_DEVICE, FIB_LEAVE_ALL };
 
-/* All routes must have been forgotten. */
+/* The caller must first have called fib_route_forget() for every route. */
 void fib_free(struct fib *fib, enum fib_leave leave);
 const struct fib_stats *fib_stats(const struct fib *fib);
 /* Whether a nexthop id is that of an object in use by this back end. */
 bool fib_owns_id(const struct fib *fib, uint32_t id);
-/* Whether it is that of an object which an earlier run left in the kernel. */
+/* Whether a nexthop id belongs to a retained object: one that an earlier run left in the kernel. */
 bool fib_retains_id(const struct fib *fib, uint32_t id);
-/* Deletes those objects, and with them any route that still uses one. */
+/* Deletes the retained objects, and with them any route that still uses one. */
 void fib_delete_retained(struct fib *fib);
 
-/* Readable when the kernel has news; fib_read_events() then acts on it. */
+/* The descriptor is readable when the kernel has notifications for fib_read_events(). */
 int fib_event_fd(const struct fib *fib);
 void fib_read_events(struct fib *fib);
+/*
+ * The kernel announces a link's failure only after it has deleted the link's routes. If it is doing
+ * so now, this waits until fib_read_events() can read of the failure.
+ */
+void fib_await_link_events(struct fib *fib);
 
-/* Whether repairs rewrite MPLS routes, as they do at first. */
+/*
+ * These look for failures that the kernel would not announce in time. The caller runs each after
+ * as many milliseconds as its companion returns, unless that is 0, and then repairs.
+ */
+void fib_poll_carrier(struct fib *fib);
+long fib_carrier_msec(struct fib *fib);
+void fib_probe_neighbours(struct fib *fib);
+long fib_neighbours_msec(const struct fib *fib);
+
+/* Reads net.ipv4.nexthop_compat_mode again. */
+bool fib_is_in_compat_mode(struct fib *fib);
+/*
+ * While this is set, a repair in compat mode only deletes members. The caller sets it while it has
+ * routes to write, such as the IGP's, and repairs again afterwards.
+ */
+void fib_put_off_long_writes(struct fib *fib, bool put_off);
+struct fib_repair_names {
+	unsigned int count;
+	char names[PIC_MAX_REPAIR_LINKS][IF_NAMESIZE];
+};
+
+enum fib_repair_state {
+	FIB_REPAIR_ACTIVE,
+	FIB_REPAIR_DISABLED,
+	FIB_REPAIR_NO_INTERFACE,
+	/* The states from here on are errors. */
+	FIB_REPAIR_ENSLAVED,
+	FIB_REPAIR_GROUP_TAKEN,
+	FIB_REPAIR_RULE_TAKEN,
+	FIB_REPAIR_TABLE_TAKEN,
+	FIB_REPAIR_REFUSED,
+};
+
+/* Names the repair interfaces; see repair_interface.h. Only the default namespace may have any. */
+void fib_set_repair_interfaces(struct fib *fib, const struct fib_repair_names *names);
+/* Returns the state that an interface would be in if it were named. */
+enum fib_repair_state fib_try_repair_interface(struct fib *fib, const char *name);
+enum fib_repair_state fib_repair_interface_state(const struct fib *fib, unsigned int index);
+const char *fib_repair_state_str(enum fib_repair_state state);
+
+/* Sets whether repairs rewrite MPLS routes. Initially they do. */
 void fib_repair_lsps(struct fib *fib, bool allow);
-/* A route that others may fall back on has changed. */
-void fib_cover_changed(struct fib *fib);
+/* Sets whether groups may hold paths that are not in use. Initially they may. */
+void fib_allow_standbys(struct fib *fib, bool allow);
+/* Tells the back end that a route which others may fall back on has changed. */
+void fib_covering_route_changed(struct fib *fib);
 
 /*
  * Points the kernel's route for a leaf at its group. After fib_flush(), *error
@@ -116,21 +165,27 @@ void fib_cover_changed(struct fib *fib);
  */
 enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 				const struct pic_leaf *leaf, struct fib_route *route,
-				const struct fib_attrs *attrs, enum fib_write mode, int *error);
+				const struct kernel_route_attrs *attrs, enum fib_write mode,
+				int *error);
 /* Queues a route message that someone else encoded, as an atomic replace. */
 void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error);
 void fib_flush(struct fib *fib);
 /* Deletes the kernel's route, if it is ours. The caller then forgets it. */
 void fib_route_delete(struct fib *fib, const struct pic_table *table, const struct pic_leaf *leaf,
 		      const struct fib_route *route);
-/* Someone else deletes or replaces the route. */
-void fib_route_forget(struct fib *fib, struct fib_route *route);
-/* The kernel has removed the route along with its group or its source address. */
+/*
+ * Forgets a route, as when someone else deletes or replaces it. If a leaf is given, the deletion of
+ * its route in the repair table is queued; nothing else is written.
+ */
+void fib_route_forget(struct fib *fib, struct fib_route *route, const struct pic_leaf *leaf);
+/* Whether the kernel has removed the route along with its group or its source address. */
 bool fib_route_is_lost(const struct fib_route *route);
 /* Whether a leaf has a path that its route could be written with now. */
 bool fib_has_path(struct fib *fib, const struct pic_leaf *leaf);
-/* Whether it was written for the paths and labels that the leaf has now. */
+/* Whether the route was written with these attributes, and its source address still exists. */
+bool fib_route_has_attrs(const struct fib_route *route, const struct kernel_route_attrs *attrs);
+/* Whether the route was written for the paths and labels that the leaf has now. */
 bool fib_route_follows(const struct fib_route *route, const struct pic_leaf *leaf);
-const struct fib_attrs *fib_route_attrs(const struct fib_route *route);
+const struct kernel_route_attrs *fib_route_attrs(const struct fib_route *route);
 
 #endif

@@ -5,10 +5,11 @@
 #include <string.h>
 
 #include "audit.h"
-#include "cover.h"
+#include "covering_route.h"
 #include "pic_memory.h"
+#include "repair_table.h"
 
-/* Up to the padding at its end. */
+/* The size of a group's key without the padding at its end. */
 #define KEY_SIZE (offsetof(struct group_key, falls_back) + sizeof(bool))
 
 /* A group's slots before they are written. */
@@ -25,7 +26,7 @@ bool group_wants_standby(const struct fib_group *group)
 bool group_holds_own_path(const struct fib_group *group)
 {
 	for (unsigned int i = 0; i < group->count; i++)
-		if (group->slots[i].member->key.role != MEMBER_FALLBACK)
+		if (member_is_own_path(&group->slots[i].member->key))
 			return true;
 	return false;
 }
@@ -38,14 +39,21 @@ bool group_slot_is_active(const struct fib_group *group, const struct slot *slot
 	return true;
 }
 
-static void retire(struct fib *fib, struct fib_group *group)
+void group_retire(struct fib *fib, struct fib_group *group)
 {
+	struct fib_group *holder;
+
 	if (group->retired)
 		return;
 	group->retired = true;
 	pic_hash_remove(&fib->group_index, &group->node);
 	fib->stats.stranded += group->routes;
 	fib->maintenance_due = true;
+	if (!group->holders)
+		return;
+	TAILQ_FOREACH (holder, &fib->groups, entry)
+		if (holder->repair == group)
+			group_retire(fib, holder);
 }
 
 static void set_slots(struct fib *fib, struct fib_group *group, const struct slot *slots,
@@ -61,91 +69,90 @@ static void set_slots(struct fib *fib, struct fib_group *group, const struct slo
 	group->count = count;
 }
 
-static void draft_add(struct fib *fib, struct draft *draft, const struct member_key *key,
-		      unsigned int weight, bool standby)
+static bool has_one_primary(const struct pic_pathlist *pathlist)
 {
-	struct member *member = member_get(fib, key);
+	unsigned int count = 0;
 
-	if (member)
-		draft->slots[draft->count++] =
-			(struct slot){.member = member, .weight = weight, .standby = standby};
-}
-
-static unsigned int choose_buckets(const struct fib_group *group, struct weights weights)
-{
-	const struct pic_pathlist *pathlist = group->key.own.pathlist;
-
-	if (!group_wants_standby(group))
-		return 0;
-	if (pathlist->count <= BUCKETS_FEW_WIDTH && !pic_pathlist_has(pathlist, PIC_RECURSIVE) &&
-	    buckets_fit(weights, BUCKETS_FEW))
-		return BUCKETS_FEW;
-	return buckets_choose(weights);
+	for (unsigned int i = 0; i < pathlist->count; i++)
+		count += !pathlist->specs[i].backup;
+	return count == 1;
 }
 
 /*
- * A group cannot change its type or bucket count. If the layout needs another,
- * the group does without standbys until its routes have moved.
+ * Only a resilient group can hold a real standby, and only a plain one divides flows among
+ * several primaries as stock does. A group cannot change its type, so its routes have to move to
+ * a new one. After a failure the type is left alone, since the routes' protocol will soon move
+ * them anyway.
  */
-static bool can_hold_standbys(struct fib *fib, struct fib_group *group, const struct layout *layout)
+static void choose_type(struct fib *fib, struct fib_group *group, const struct layout *layout)
 {
-	struct weights weights = layout_weights(layout);
+	const struct pic_pathlist *pathlist = group->key.own.pathlist;
 
 	if (!group->object.id)
-		group->buckets = choose_buckets(group, weights);
-	if (group->buckets && buckets_fit(weights, group->buckets))
-		return true;
-	/* A plain group is good enough for as long as it spans several links. */
-	if (group->buckets ||
-	    (layout->standby_count && layout_is_on_one_link(layout) && buckets_choose(weights)))
-		retire(fib, group);
-	return false;
+		group->buckets =
+			group_wants_standby(group) && layout->count == 1 ? ARRANGE_BUCKETS : 0;
+	else if (pic_pathlist_is_on_backup(pathlist) || !member_is_own_path(&layout->primaries[0]))
+		return;
+	else if (group->buckets ? layout->count > 1
+				: layout->needs_resilient_group && has_one_primary(pathlist))
+		group_retire(fib, group);
 }
 
-/* Creates the members. False if the kernel will have none of the primaries. */
-static bool draft_make(struct fib *fib, struct fib_group *group, const struct layout *layout,
+/* Fills the draft and creates its members. Returns false if the kernel refuses every primary. */
+static bool draft_make(struct fib *fib, const struct fib_group *group, const struct layout *layout,
 		       struct draft *draft)
 {
-	unsigned int standbys = can_hold_standbys(fib, group, layout) ? layout->standby_count : 0;
-	unsigned int first;
+	struct weights weights = {layout->count, layout->weights};
+	struct position positions[PIC_MAX_PATHS];
+	unsigned int count = group->buckets
+				     ? arrange_resilient(weights, layout->standby_count, positions)
+				     : arrange_plain(weights, layout->standby_count, positions);
+	bool has_primary = false;
 
 	draft->count = 0;
-	if (standbys > 0)
-		draft_add(fib, draft, &layout->standbys[0], BUCKETS_STANDBY_WEIGHT, true);
-	first = draft->count;
-	for (unsigned int i = 0; i < layout->count; i++)
-		draft_add(fib, draft, &layout->primaries[i],
-			  group->buckets ? buckets_weight(layout_weights(layout), i)
-					 : layout->weights[i],
-			  false);
-	if (draft->count == first)
-		return false;
-	if (standbys > 1)
-		draft_add(fib, draft, &layout->standbys[1], BUCKETS_STANDBY_WEIGHT, true);
-	return true;
+	for (const struct position *position = positions; position < positions + count;
+	     position++) {
+		bool standby = position->kind == POSITION_STANDBY;
+		struct member_key key =
+			(standby ? layout->standbys : layout->primaries)[position->index];
+		struct member *member;
+
+		key.is_copy = position->kind == POSITION_COPY;
+		if (group->key.source.family)
+			key.owner += pic_hash_bytes(&group->key.source, sizeof(group->key.source));
+		member = member_get(fib, &key);
+		if (!member)
+			continue;
+		draft->slots[draft->count++] = (struct slot){
+			.member = member, .weight = position->weight, .standby = standby};
+		has_primary |= !standby;
+	}
+	return has_primary;
 }
 
-/* In any order, and a lone member at any weight: a replace is dear. */
+/* The weight of a lone member is ignored, since replacing a group is expensive. */
 static bool holds_draft(const struct fib_group *group, const struct draft *draft)
 {
 	if (group->damaged || group->count != draft->count)
 		return false;
-	for (unsigned int i = 0; i < draft->count; i++) {
-		const struct slot *wanted = &draft->slots[i];
-		unsigned int at = 0;
-
-		while (at < group->count &&
-		       group->slots[(i + at) % group->count].member != wanted->member)
-			at++;
-		if (at == group->count ||
-		    (draft->count > 1 &&
-		     group->slots[(i + at) % group->count].weight != wanted->weight))
+	for (unsigned int i = 0; i < draft->count; i++)
+		if (group->slots[i].member != draft->slots[i].member ||
+		    (draft->count > 1 && group->slots[i].weight != draft->slots[i].weight))
 			return false;
-	}
 	return true;
 }
 
-/* Returns the kernel's objection to the group itself, if it had one. */
+/* Whether all of the group's traffic goes to paths that the layout has too. */
+static bool stays_within(const struct fib_group *group, const struct layout *layout)
+{
+	for (const struct slot *slot = group->slots; slot < group->slots + group->count; slot++)
+		if (group_slot_is_active(group, slot) &&
+		    !layout_uses(layout, &slot->member->key.hop))
+			return false;
+	return !group->damaged;
+}
+
+/* Returns an errno if the kernel refused the group itself, and otherwise 0. */
 static int write_layout(struct fib *fib, struct fib_group *group)
 {
 	struct message_nexthop content;
@@ -153,8 +160,14 @@ static int write_layout(struct fib *fib, struct fib_group *group)
 	struct draft draft;
 	int error;
 
-	if (!layout_compute(fib, group, &layout) || !draft_make(fib, group, &layout, &draft) ||
-	    holds_draft(group, &draft))
+	if (!layout_compute(fib, group, &layout))
+		return 0;
+	group->is_covered = layout.is_covered;
+	choose_type(fib, group, &layout);
+	/* A retired group's routes are about to leave it, and their flows should move only once. */
+	if (group->retired && group->object.id && stays_within(group, &layout))
+		return 0;
+	if (!draft_make(fib, group, &layout, &draft) || holds_draft(group, &draft))
 		return 0;
 
 	content.buckets = group->buckets;
@@ -182,6 +195,17 @@ void group_update(struct fib *fib, struct fib_group *group)
 	fib->maintenance_due = true;
 }
 
+void group_delete_if_pathless(struct fib *fib, struct fib_group *group)
+{
+	struct layout layout;
+
+	if (!group->object.id || group_holds_own_path(group) || layout_compute(fib, group, &layout))
+		return;
+	object_delete_id(fib, group->object.id);
+	fib_flush(fib);
+	group_lose(fib, group);
+}
+
 /* Counts the groups of one BGP pathlist and table that have labels. */
 struct label_sets {
 	struct pic_hash_node node;
@@ -189,7 +213,7 @@ struct label_sets {
 	int count;
 };
 
-/* Adds to the count for a group's key, and returns it. */
+/* Adds "more" to the count for a group's key, and returns the new count. */
 static int count_label_sets(struct fib *fib, const struct group_key *key, int more)
 {
 	struct label_sets wanted = {.key = {key->own.pathlist, key->table}}, *sets;
@@ -232,13 +256,14 @@ static struct fib_group *group_new(struct fib *fib, const struct group_key *key)
 	group->object.kind = OBJECT_GROUP;
 	group->key = *key;
 	hold_routing(&key->own);
-	hold_routing(&key->cover);
+	hold_routing(&key->covering);
 	count_label_sets(fib, key, 1);
 	group->sibling = key->own.pathlist->data[PIC_FLAT];
 	key->own.pathlist->data[PIC_FLAT] = group;
 	pic_hash_insert(&fib->group_index, &group->node, &group->key, KEY_SIZE);
 	TAILQ_INSERT_TAIL(&fib->groups, group, entry);
 	fib->stats.groups++;
+	fib->carrier.is_stale = true;
 	return group;
 }
 
@@ -249,30 +274,58 @@ struct fib_group *group_find(const struct fib *fib, const struct group_key *key)
 	return node ? PIC_CONTAINER(node, struct fib_group, node) : NULL;
 }
 
-enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
-			  struct fib_group **found)
+static enum fib_result get_by_key(struct fib *fib, const struct group_key *key,
+				  struct fib_group **found);
+
+static enum fib_result create(struct fib *fib, const struct group_key *key, struct fib_group **made)
 {
-	struct group_key key = cover_key(fib, table, leaf);
-	struct fib_group *group = group_find(fib, &key);
+	struct fib_group *repair = NULL;
+
+	if (fib->stats.groups >= FIB_MAX_GROUPS)
+		return FIB_LIMIT;
+	if (count_label_sets(fib, key, 0) >= FIB_MAX_LABEL_SETS)
+		return FIB_UNSHARED;
+	/* A repair group without a path holds the drop device. */
+	if (!(key->table->id == REPAIR_TABLE && key->falls_back) &&
+	    !layout_has_path(fib, &key->own, key->anchor.addr.family))
+		return FIB_NO_PATH;
+	if (key->has_repair) {
+		struct group_key repair_key = repair_table_key(fib, key);
+		enum fib_result result = get_by_key(fib, &repair_key, &repair);
+
+		release_routing(fib, &repair_key.own);
+		if (result != FIB_OK)
+			return result;
+		repair->holders++;
+	}
+	*made = group_new(fib, key);
+	(*made)->repair = repair;
+	group_update(fib, *made);
+	return FIB_OK;
+}
+
+/* Repairs skip a group without routes, so it may be out of date. */
+static void update_if_unused(struct fib *fib, struct fib_group *group)
+{
+	if (group && !group->routes && group->object.id)
+		group_update(fib, group);
+}
+
+static enum fib_result get_by_key(struct fib *fib, const struct group_key *key,
+				  struct fib_group **found)
+{
+	struct fib_group *group = group_find(fib, key);
+	enum fib_result result = FIB_OK;
 
 	if (group) {
-		/* Repairs pass over a group without routes. */
-		if (!group->routes && group->object.id)
-			group_update(fib, group);
-		if (group->retired)
-			return group_get(fib, table, leaf, found);
-	} else if (fib->stats.groups >= FIB_MAX_GROUPS) {
-		return FIB_LIMIT;
-	} else if (count_label_sets(fib, &key, 0) >= FIB_MAX_LABEL_SETS) {
-		return FIB_UNSHARED;
-	} else if (!layout_has_path(fib, &key.own, key.anchor.addr.family)) {
-		return FIB_NO_PATH;
-	} else {
-		group = group_new(fib, &key);
-		group_update(fib, group);
+		update_if_unused(fib, group->repair);
+		update_if_unused(fib, group);
 	}
-
-	/* A refused group stays until maintenance, to spare its other routes the try. */
+	if (!group || group->retired)
+		result = create(fib, key, &group);
+	if (result != FIB_OK)
+		return result;
+	/* Keep a refused group until maintenance, so that its other routes do not try again. */
 	if (!group->object.id) {
 		fib->maintenance_due = true;
 		return FIB_REFUSED;
@@ -281,14 +334,29 @@ enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct
 	return FIB_OK;
 }
 
-void group_hold(struct fib_group *group)
+enum fib_result group_get(struct fib *fib, struct pic_table *table, const struct pic_leaf *leaf,
+			  const struct kernel_route_attrs *attrs, struct fib_group **found)
+{
+	struct group_key key = covering_route_key(fib, table, leaf, attrs);
+
+	return get_by_key(fib, &key, found);
+}
+
+void group_hold(struct fib *fib, struct fib_group *group)
 {
 	group->routes++;
+	fib->stats.stranded += group->retired;
+	fib->stats.repair_routes += group->repair != NULL;
+	if (group->repair)
+		group_hold(fib, group->repair);
 }
 
 void group_release(struct fib *fib, struct fib_group *group)
 {
 	fib->stats.stranded -= group->retired;
+	fib->stats.repair_routes -= group->repair != NULL;
+	if (group->repair)
+		group_release(fib, group->repair);
 	if (--group->routes == 0)
 		fib->maintenance_due = true;
 }
@@ -302,8 +370,8 @@ void group_free(struct fib *fib, struct fib_group *group)
 	set_slots(fib, group, NULL, 0);
 	if (!group->retired)
 		pic_hash_remove(&fib->group_index, &group->node);
-	if (group->is_suspect)
-		SLIST_REMOVE(&fib->suspects, group, fib_group, suspect_entry);
+	if (group->is_dirty)
+		SLIST_REMOVE(&fib->dirty_groups, group, fib_group, dirty_entry);
 	if (before == group) {
 		pathlist->data[PIC_FLAT] = group->sibling;
 	} else {
@@ -311,11 +379,13 @@ void group_free(struct fib *fib, struct fib_group *group)
 			before = before->sibling;
 		before->sibling = group->sibling;
 	}
+	if (group->repair && --group->repair->holders == 0)
+		fib->maintenance_due = true;
 	TAILQ_REMOVE(&fib->groups, group, entry);
 	fib->stats.groups--;
 	count_label_sets(fib, &group->key, -1);
 	release_routing(fib, &group->key.own);
-	release_routing(fib, &group->key.cover);
+	release_routing(fib, &group->key.covering);
 	pic_free(group);
 }
 
@@ -341,13 +411,13 @@ void group_lose(struct fib *fib, struct fib_group *group)
 		group->routes);
 	object_forget(fib, &group->object);
 	set_slots(fib, group, NULL, 0);
-	retire(fib, group);
+	group_retire(fib, group);
 }
 
-void group_suspect(struct fib *fib, struct fib_group *group)
+void group_mark_dirty(struct fib *fib, struct fib_group *group)
 {
-	if (group->is_suspect || !group->object.id)
+	if (group->is_dirty || !group->object.id)
 		return;
-	group->is_suspect = true;
-	SLIST_INSERT_HEAD(&fib->suspects, group, suspect_entry);
+	group->is_dirty = true;
+	SLIST_INSERT_HEAD(&fib->dirty_groups, group, dirty_entry);
 }

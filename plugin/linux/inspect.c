@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "audit.h"
+#include "drop_device.h"
+#include "fallback.h"
 #include "group.h"
 
 const struct fib_group *fib_group_next(const struct pic_pathlist *pathlist,
@@ -25,25 +27,39 @@ void fib_group_describe(const struct fib_group *group, struct fib_group_info *in
 	info->family = group->key.anchor.addr.family;
 	info->routes = group->routes;
 	info->buckets = group->buckets;
-	info->count = group->count;
-	for (unsigned int i = 0; i < group->count; i++) {
-		const struct slot *slot = &group->slots[i];
+	info->count = 0;
+	for (const struct slot *slot = group->slots; slot < group->slots + group->count; slot++) {
+		const struct member_key *key = &slot->member->key;
 
-		info->members[i] = (struct fib_member_info){
+		/* A copy is shown as a part of the first primary. */
+		if (key->is_copy && info->count && hop_equal(&info->members[0].hop, &key->hop)) {
+			info->members[0].weight += slot->weight;
+			continue;
+		}
+		info->members[info->count++] = (struct fib_member_info){
 			.id = slot->member->object.id,
-			.hop = slot->member->key.hop,
+			.hop = key->hop,
 			.weight = slot->weight,
 			.active = group_slot_is_active(group, slot),
-			.fallback = slot->member->key.role == MEMBER_FALLBACK,
+			.fallback = !member_is_own_path(key),
+			.drops = drop_device_is(&key->hop),
 		};
 	}
+}
+
+const struct pic_pathlist *fib_group_covering_backup(const struct fib *fib,
+						     const struct fib_group *group,
+						     const struct pic_view *view,
+						     struct pic_flat *flat)
+{
+	return fallback_as_backup(fib, &group->key, view, flat).pathlist;
 }
 
 int fib_check_nexthops(struct fib *fib, fib_finding_fn *found, void *arg)
 {
 	int error;
 
-	/* What the kernel has announced is no finding. */
+	/* Read the notifications first, so that announced changes are not reported as findings. */
 	fib_read_events(fib);
 	fib->found = found;
 	fib->found_arg = arg;
@@ -61,7 +77,7 @@ struct reader {
 static void take_route(const struct nlmsghdr *message, void *arg)
 {
 	const struct reader *reader = arg;
-	struct fib_kernel_route route;
+	struct kernel_route route;
 
 	if (message_parse_route(message, &route))
 		reader->found(&route, reader->arg);
@@ -84,13 +100,13 @@ int fib_read_routes(struct fib *fib, fib_route_fn *found, void *arg)
 	return error;
 }
 
-bool fib_route_matches(const struct fib_route *route, const struct fib_kernel_route *found)
+bool fib_route_matches(const struct fib_route *route, const struct kernel_route *found)
 {
 	return route->group->object.id == found->nexthop_id &&
 	       !memcmp(fib_route_attrs(route), &found->attrs, sizeof(found->attrs));
 }
 
-void fib_delete_route(struct fib *fib, const struct fib_kernel_route *found)
+void fib_delete_route(struct fib *fib, const struct kernel_route *found)
 {
 	struct nlmsghdr *request = netlink_begin(&fib->writer, RTM_DELROUTE, 0);
 

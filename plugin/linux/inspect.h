@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Reads the back end's state, and the kernel's, for the operator's commands.
- * Results go to the caller's memory. Same thread as the rest of the back end.
+ * Reads the back end's state, and the kernel's, for the operator's commands. Results go to the
+ * caller's memory. Call these functions on the back end's thread.
  */
 #ifndef PIC_LINUX_INSPECT_H
 #define PIC_LINUX_INSPECT_H
 
 #include "fib.h"
+#include "pic_flatten.h"
 
 struct fib_member_info {
 	uint32_t id;
@@ -14,12 +15,14 @@ struct fib_member_info {
 	unsigned int weight;
 	/* It carries traffic now. */
 	bool active;
-	/* It is none of the pathlist's own: a covering route's, or the drop device. */
+	/* The member is not a path of the pathlist, but a covering route's or the drop device. */
 	bool fallback;
+	/* It is the drop device. */
+	bool drops;
 };
 
 struct fib_group_info {
-	/* 0 if the kernel has lost it. */
+	/* 0 if the kernel has lost the group. */
 	uint32_t id;
 	uint8_t family;
 	size_t routes;
@@ -28,11 +31,25 @@ struct fib_group_info {
 	struct fib_member_info members[PIC_MAX_PATHS];
 };
 
-/* The groups of a pathlist: the first if "group" is NULL. */
+/* Returns the next group of a pathlist, or the first if "group" is NULL. */
 const struct fib_group *fib_group_next(const struct pic_pathlist *pathlist,
 				       const struct fib_group *group);
 struct pic_table *fib_group_table(const struct fib_group *group);
+/* Whether the group belongs to the repair table. */
+bool fib_group_is_for_repair(const struct fib_group *group);
 void fib_group_describe(const struct fib_group *group, struct fib_group_info *info);
+
+/* Returns the links whose carrier is polled. */
+const uint32_t *fib_polled_links(struct fib *fib, unsigned int *count);
+
+/*
+ * Finds the covering route that a repair would send a group's traffic along, if the group had no
+ * path of its own left. Returns its pathlist and fills in its paths in the view, or returns NULL.
+ */
+const struct pic_pathlist *fib_group_covering_backup(const struct fib *fib,
+						     const struct fib_group *group,
+						     const struct pic_view *view,
+						     struct pic_flat *flat);
 
 enum fib_finding {
 	FIB_NEXTHOP_MISSING,
@@ -42,25 +59,25 @@ enum fib_finding {
 
 typedef void fib_finding_fn(enum fib_finding finding, uint32_t id, void *arg);
 
-/* Compares the nexthop objects with the kernel's and mends them. 0 or an errno. */
+/* Compares the nexthop objects with the kernel's and mends them. Returns 0 or an errno. */
 int fib_check_nexthops(struct fib *fib, fib_finding_fn *found, void *arg);
 
-/* A route in the kernel with zebra's metric. */
-struct fib_kernel_route {
-	uint32_t table;
-	struct pic_prefix prefix;
-	uint32_t nexthop_id;
-	struct fib_attrs attrs;
-};
+/* Whether the kernel has a neighbour entry for the address, with this MAC address. */
+bool fib_has_neighbour(struct fib *fib, uint32_t ifindex, const struct pic_addr *addr,
+		       const uint8_t *mac);
 
-typedef void fib_route_fn(const struct fib_kernel_route *route, void *arg);
+typedef void fib_route_fn(const struct kernel_route *route, void *arg);
 
 /*
- * Reads the kernel's routes, some hundreds a call. Returns EINPROGRESS until it
- * has read them all, and must be called until then; then 0 or an errno.
+ * Reads the kernel's routes, some hundreds in each call. The caller must call again as long as it
+ * returns EINPROGRESS. The last call returns 0 or an errno.
  */
 int fib_read_routes(struct fib *fib, fib_route_fn *found, void *arg);
-bool fib_route_matches(const struct fib_route *route, const struct fib_kernel_route *found);
-void fib_delete_route(struct fib *fib, const struct fib_kernel_route *found);
+bool fib_route_matches(const struct fib_route *route, const struct kernel_route *found);
+/* Whether a route of the repair table is the one that belongs to a route of the main table. */
+bool fib_repair_route_matches(const struct fib_route *route, const struct kernel_route *found);
+/* Has a rescan write the whole repair table again. */
+void fib_rewrite_repair_table(struct fib *fib);
+void fib_delete_route(struct fib *fib, const struct kernel_route *found);
 
 #endif

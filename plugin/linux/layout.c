@@ -2,11 +2,14 @@
 #include "layout.h"
 
 #include "drop_device.h"
+#include "fallback.h"
 #include "group.h"
+#include "neighbour.h"
 #include "pic_fault.h"
 #include "pic_flatten.h"
+#include "withhold.h"
 
-/* The position of a hop among the primaries, or their count. */
+/* Returns the position of a hop among the primaries, or their count if it is not among them. */
 static unsigned int find_primary(const struct layout *layout, const struct hop *hop)
 {
 	unsigned int i = 0;
@@ -21,9 +24,10 @@ bool layout_uses(const struct layout *layout, const struct hop *hop)
 	return find_primary(layout, hop) < layout->count;
 }
 
-const struct hop *layout_successor(const struct layout *layout, const struct member_key *member)
+const struct member_key *layout_successor(const struct layout *layout,
+					  const struct member_key *member)
 {
-	const struct hop *found = NULL;
+	const struct member_key *found = NULL;
 
 	for (const struct member_key *key = layout->primaries;
 	     key < layout->primaries + layout->count; key++) {
@@ -32,18 +36,17 @@ const struct hop *layout_successor(const struct layout *layout, const struct mem
 			continue;
 		if (found)
 			return NULL;
-		found = &key->hop;
+		found = key;
 	}
 	return found;
 }
 
-bool layout_is_on_one_link(const struct layout *layout)
+bool layout_uses_link(const struct layout *layout, uint32_t ifindex)
 {
-	for (unsigned int i = 1; i < layout->count; i++)
-		if (layout->primaries[i].hop.adjacency.ifindex !=
-		    layout->primaries[0].hop.adjacency.ifindex)
-			return false;
-	return true;
+	for (unsigned int i = 0; i < layout->count; i++)
+		if (layout->primaries[i].hop.adjacency.ifindex == ifindex)
+			return true;
+	return false;
 }
 
 /*
@@ -62,19 +65,23 @@ static void add_primaries(struct layout *layout, const struct routing *routing,
 		struct hop hop;
 		unsigned int i;
 
-		/* The kernel has no IPv4 gateways for IPv6 routes. */
-		if (!hop_of_path(path, routing->outlabels, &hop) ||
-		    (family == PIC_IPV6 && gateway == PIC_IPV4))
+		if (!hop_of_path(path, routing->outlabels, &hop) || !hop_adapt(&hop, family))
 			continue;
 		i = find_primary(layout, &hop);
 		if (i == layout->count) {
 			layout->primaries[i] = (struct member_key){
-				.hop = hop, .family = gateway ? gateway : family};
+				.hop = hop, .family = gateway == PIC_IPV6 ? gateway : family};
 			layout->weights[i] = pathlist->specs[path->path_index].weight;
 			layout->count++;
 		}
 		layout->primaries[i].owner += pic_hash_bytes(&owner, sizeof(owner));
 	}
+}
+
+static void clear(struct layout *layout)
+{
+	layout->count = layout->standby_count = 0;
+	layout->is_covered = layout->needs_resilient_group = false;
 }
 
 /* Lays out the primaries that a pathlist would have in a view. */
@@ -83,8 +90,7 @@ static bool suppose(struct fib *fib, const struct routing *routing, const struct
 {
 	struct pic_flat flat;
 
-	layout->count = 0;
-	layout->standby_count = 0;
+	clear(layout);
 	pic_flatten(fib->chain, routing->pathlist, 1, view, &flat);
 	add_primaries(layout, routing, &flat, family);
 	return layout->count;
@@ -95,18 +101,19 @@ static bool has_link_fault(const struct pic_nexthop *nexthop, const void *arg)
 	return nexthop->faults & (1U << PIC_CAUSE_LINK);
 }
 
-/* The next hops that are down once the links of a layout's primaries are. */
-static bool is_on_their_links(const struct pic_nexthop *nexthop, const void *arg)
+/* A view without the faults of next hops that may still deliver. */
+static bool is_dead(const struct pic_nexthop *nexthop, const void *arg)
 {
-	const struct layout *layout = arg;
-
-	for (unsigned int i = 0; i < layout->count; i++)
-		if (layout->primaries[i].hop.adjacency.ifindex == nexthop->key.ifindex)
-			return true;
-	return nexthop->faults;
+	return nexthop->faults & ~(1U << PIC_CAUSE_HOLD | 1U << PIC_CAUSE_BURST);
 }
 
-/* The next hops that are down once those that a pathlist uses now are. */
+/* A view in which the links of a layout's primaries have failed too. */
+static bool is_on_their_links(const struct pic_nexthop *nexthop, const void *arg)
+{
+	return nexthop->faults || layout_uses_link(arg, nexthop->key.ifindex);
+}
+
+/* A view in which the next hops that a pathlist uses now have failed too. */
 static bool is_in_use(const struct pic_nexthop *nexthop, const void *arg)
 {
 	const struct pic_pathlist *pathlist = arg;
@@ -117,11 +124,11 @@ static bool is_in_use(const struct pic_nexthop *nexthop, const void *arg)
 	return nexthop->faults;
 }
 
-/* With nothing better, a path that zebra still believes in is used as on stock. */
+/* If no path is usable, use those whose links are up, as stock zebra still would. */
 static bool own_paths(struct fib *fib, const struct routing *routing, uint8_t family,
 		      struct layout *layout)
 {
-	const struct pic_view links_only = {has_link_fault, NULL};
+	const struct pic_view links_only = {.is_down = has_link_fault, .ignores_underlay = true};
 
 	return suppose(fib, routing, NULL, family, layout) ||
 	       suppose(fib, routing, &links_only, family, layout);
@@ -136,39 +143,48 @@ bool layout_has_path(struct fib *fib, const struct routing *routing, uint8_t fam
 
 static bool drop(struct fib *fib, uint8_t family, struct layout *layout)
 {
-	layout->primaries[0] = (struct member_key){.hop.adjacency.ifindex = drop_device_get(fib),
-						   .family = family};
+	layout->primaries[0] = (struct member_key){.family = family};
 	layout->weights[0] = 1;
-	layout->count = layout->primaries[0].hop.adjacency.ifindex ? 1 : 0;
+	layout->count = drop_device_get(fib, family, &layout->primaries[0].hop);
 	return layout->count;
 }
 
 /*
- * Where stock would send the group's traffic once the kernel had flushed its
- * routes: along the nearest covering route that still works, or nowhere. If we
- * cannot imitate that route there is no fallback, and the flush is let happen.
+ * Lays out where a stock router would send the group's traffic once the kernel had flushed its
+ * routes: along the nearest covering route that still works, or nowhere. Returns false if we
+ * cannot imitate that route, and the routes are then allowed to be flushed.
  */
 static bool fallback(struct fib *fib, const struct fib_group *group, const struct pic_view *view,
 		     struct layout *layout)
 {
-	struct pic_leaf *anchors[PIC_MAX_PREFIX_LEN + 1];
-	const struct group_key *key = &group->key;
-	uint8_t family = key->anchor.addr.family;
-	unsigned int count = pic_leaf_covers(key->table, &key->anchor, anchors);
+	uint8_t family = group->key.anchor.addr.family;
+	struct fallbacks found;
 
-	layout->count = 0;
-	layout->standby_count = 0;
-	for (unsigned int i = key->cover.pathlist ? 0 : 1; i <= count; i++) {
-		struct routing cover = i ? routing_of(anchors[i - 1]) : key->cover;
-
-		if (pic_pathlist_has(cover.pathlist, PIC_OPAQUE))
+	clear(layout);
+	fallbacks_find(fib, &group->key, &found);
+	for (const struct routing *covering = found.routing; covering < found.routing + found.count;
+	     covering++) {
+		if (pic_pathlist_has(covering->pathlist, PIC_OPAQUE))
 			return false;
-		if (suppose(fib, &cover, view, family, layout))
+		if (suppose(fib, covering, view, family, layout))
 			return true;
-		if (pic_pathlist_has(cover.pathlist, PIC_DISCARD))
-			break;
+		if (pic_pathlist_has(covering->pathlist, PIC_DISCARD))
+			return drop(fib, family, layout);
 	}
-	return drop(fib, family, layout);
+	return found.is_complete && drop(fib, family, layout);
+}
+
+/* Lays out the covering route that serves as the group's backup in a view. */
+static bool cover(struct fib *fib, const struct fib_group *group, const struct pic_view *view,
+		  struct layout *layout)
+{
+	struct pic_flat flat;
+	struct routing covering = fallback_as_backup(fib, &group->key, view, &flat);
+
+	clear(layout);
+	if (covering.pathlist)
+		add_primaries(layout, &covering, &flat, group->key.anchor.addr.family);
+	return layout->count;
 }
 
 static void set_role(struct member_key *key, enum member_role role)
@@ -178,12 +194,21 @@ static void set_role(struct member_key *key, enum member_role role)
 		key->owner = 0;
 }
 
-/* Makes standbys of another layout's primaries, until there are so many in all. */
+static bool stands_by(const struct layout *layout, const struct hop *hop)
+{
+	for (unsigned int i = 0; i < layout->standby_count; i++)
+		if (hop_equal(&layout->standbys[i].hop, hop))
+			return true;
+	return false;
+}
+
+/* Adds another layout's primaries as standbys, until there are "limit" standbys in all. */
 static void add_as(struct layout *layout, const struct layout *next, enum member_role role,
 		   unsigned int limit)
 {
 	for (unsigned int i = 0; i < next->count && layout->standby_count < limit; i++) {
-		if (layout_uses(layout, &next->primaries[i].hop))
+		if (layout_uses(layout, &next->primaries[i].hop) ||
+		    stands_by(layout, &next->primaries[i].hop))
 			continue;
 		layout->standbys[layout->standby_count] = next->primaries[i];
 		set_role(&layout->standbys[layout->standby_count++], role);
@@ -193,25 +218,34 @@ static void add_as(struct layout *layout, const struct layout *next, enum member
 static void add_standbys(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
 	const struct routing *own = &group->key.own;
-	const struct pic_view links_failed = {is_on_their_links, layout};
-	const struct pic_view nexthops_failed = {is_in_use, own->pathlist};
+	const struct pic_view links_failed = {.is_down = is_on_their_links, .arg = layout};
+	const struct pic_view nexthops_failed = {.is_down = is_in_use, .arg = own->pathlist};
 	uint8_t family = group->key.anchor.addr.family;
 	struct layout next, last;
+	unsigned int backups;
 	bool falls_back;
 
 	if (suppose(fib, own, &links_failed, family, &next)) {
-		add_as(layout, &next, MEMBER_STANDBY, BUCKETS_MAX_STANDBYS);
+		add_as(layout, &next, MEMBER_STANDBY, ARRANGE_MAX_STANDBYS);
 		return;
 	}
 	falls_back = group->key.falls_back && fallback(fib, group, &links_failed, &last);
-	/* Useless on carrier loss, but ready if only the neighbour fails. */
-	suppose(fib, own, &nexthops_failed, family, &next);
-	add_as(layout, &next, MEMBER_STANDBY, BUCKETS_MAX_STANDBYS - falls_back);
+	/* A backup on the same link helps only if the neighbour fails and the link does not. */
+	if (suppose(fib, own, &nexthops_failed, family, &next)) {
+		add_as(layout, &next, MEMBER_STANDBY, ARRANGE_MAX_STANDBYS - falls_back);
+	} else if (cover(fib, group, &nexthops_failed, &next)) {
+		add_as(layout, &next, MEMBER_FALLBACK, ARRANGE_MAX_STANDBYS - falls_back);
+		layout->is_covered = layout->standby_count;
+	}
+	backups = layout->standby_count;
 	if (falls_back)
-		add_as(layout, &last, MEMBER_FALLBACK, BUCKETS_MAX_STANDBYS);
-	if (!falls_back || layout->standby_count < 2 || layout->standbys[0].role != MEMBER_STANDBY)
+		add_as(layout, &last, MEMBER_FALLBACK, ARRANGE_MAX_STANDBYS);
+	if (!backups || layout->standby_count == backups)
 		return;
-	/* Beside a backup, the fallback has to be deleted along with the last primary. */
+	/*
+	 * Beside a backup, the fallback is keyed on the primaries too, since it has to be deleted
+	 * along with the last of them.
+	 */
 	for (unsigned int i = 0; i < layout->count; i++)
 		layout->standbys[1].owner += layout->primaries[i].owner;
 }
@@ -221,26 +255,69 @@ static bool can_lose(const struct layout *layout, uint32_t owner)
 	for (unsigned int i = 0; i < layout->count; i++)
 		if (layout->primaries[i].owner != owner)
 			return true;
-	return layout->standby_count && layout->standbys[0].role == MEMBER_STANDBY;
+	if (!layout->standby_count)
+		return false;
+	return layout->standbys[0].role == MEMBER_STANDBY ||
+	       (layout->is_covered && !drop_device_is(&layout->standbys[0].hop));
+}
+
+static void give_roles(struct layout *layout, uint32_t withheld_backup)
+{
+	for (unsigned int i = 0; i < layout->count; i++)
+		layout->primaries[i].role = can_lose(layout, layout->primaries[i].owner)
+						    ? MEMBER_PROTECTED
+						    : MEMBER_SOLE;
+	/* Groups share a switched member only if they would redirect it to the same backup. */
+	for (unsigned int i = 0; withheld_backup && i < layout->count; i++) {
+		if (layout->primaries[i].role != MEMBER_SOLE)
+			continue;
+		layout->primaries[i].role = MEMBER_SWITCHED;
+		layout->primaries[i].owner += withheld_backup;
+	}
+}
+
+static void complete(struct fib *fib, const struct fib_group *group, struct layout *layout)
+{
+	bool stays_in_burst;
+
+	if (group_wants_standby(group))
+		add_standbys(fib, group, layout);
+	for (unsigned int i = 0; i < layout->standby_count; i++)
+		neighbour_watch(fib, &layout->standbys[i].hop.adjacency);
+	give_roles(layout, withhold_standbys(fib, group, layout));
+	/* A group that keeps its primaries in a withdrawal burst must not share them. */
+	stays_in_burst = layout->is_covered ||
+			 pic_pathlist_has_backup_with(group->key.own.pathlist, PIC_PATH_MAY_LOOP);
+	for (unsigned int i = 0; i < layout->count; i++)
+		layout->primaries[i].owner +=
+			stays_in_burst && layout->primaries[i].role != MEMBER_SOLE;
+}
+
+/* Lays out a covering route, if the group has no path of its own that might deliver. */
+static bool fall_back(struct fib *fib, const struct fib_group *group, struct layout *layout)
+{
+	const struct routing *own = &group->key.own;
+	const struct pic_view dead = {.is_down = is_dead};
+	uint8_t family = group->key.anchor.addr.family;
+
+	if (!group->key.falls_back || suppose(fib, own, &dead, family, layout))
+		return false;
+	if (cover(fib, group, NULL, layout))
+		return true;
+	/* A stock router goes on using a dead route's last adjacencies, which may still deliver. */
+	return !own_paths(fib, own, family, layout) && !group_holds_own_path(group) &&
+	       fallback(fib, group, NULL, layout);
 }
 
 bool layout_compute(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
-	if (own_paths(fib, &group->key.own, group->key.anchor.addr.family, layout)) {
-		if (group_wants_standby(group))
-			add_standbys(fib, group, layout);
+	if (fall_back(fib, group, layout)) {
 		for (unsigned int i = 0; i < layout->count; i++)
-			set_role(&layout->primaries[i], can_lose(layout, layout->primaries[i].owner)
-								? MEMBER_PROTECTED
-								: MEMBER_SOLE);
+			set_role(&layout->primaries[i], MEMBER_FALLBACK);
 		return true;
 	}
-
-	/* Stock goes on using a dead route's last adjacencies, and they may deliver. */
-	if (group_holds_own_path(group) || !group->key.falls_back ||
-	    !fallback(fib, group, NULL, layout))
+	if (!own_paths(fib, &group->key.own, group->key.anchor.addr.family, layout))
 		return false;
-	for (unsigned int i = 0; i < layout->count; i++)
-		set_role(&layout->primaries[i], MEMBER_FALLBACK);
+	complete(fib, group, layout);
 	return true;
 }

@@ -2,56 +2,85 @@
 #include "link.h"
 
 #include <linux/rtnetlink.h>
+#include <string.h>
 
+#include "drop_device.h"
 #include "pic_fault.h"
 #include "pic_memory.h"
 
-struct down_link {
-	LIST_ENTRY(down_link) entry;
-	uint32_t ifindex;
-	bool deleted;
-};
+/* The kernel's MAX_NEST_DEV. */
+#define MAX_STACKED 8
 
-static void set_fault(struct fib *fib, uint32_t ifindex, bool down)
+struct link *link_find(const struct fib *fib, uint32_t ifindex)
 {
-	struct pic_fault fault = {.ifindex = ifindex, .cause = PIC_CAUSE_LINK};
+	struct pic_hash_node *node = pic_hash_find(&fib->link_index, &ifindex, sizeof(ifindex));
 
+	return node ? PIC_CONTAINER(node, struct link, node) : NULL;
+}
+
+struct link *link_lower(const struct fib *fib, const struct link *link)
+{
+	static const char *const kinds[] = {"vlan", "macvlan", "macvtap", "ipvlan"};
+
+	for (unsigned int i = 0; link->reported.lower && i < PIC_COUNT(kinds); i++)
+		if (!strcmp(link->reported.kind, kinds[i]))
+			return link_find(fib, link->reported.lower);
+	return NULL;
+}
+
+/* The kernel may take a second to pass the loss of a lower link's carrier on to the upper ones. */
+static bool is_down(const struct fib *fib, const struct link *link)
+{
+	for (unsigned int depth = 0; link && depth < MAX_STACKED; depth++) {
+		if (!link->reported.up)
+			return true;
+		link = link_lower(fib, link);
+	}
+	return false;
+}
+
+static void set_fault(struct fib *fib, struct link *link, bool down)
+{
+	struct pic_fault fault = {.ifindex = link->reported.ifindex, .cause = PIC_CAUSE_LINK};
+
+	link->has_fault = down;
 	pic_fault_set(fib->chain, &fault, down);
 }
 
-static void forget(struct fib *fib, struct down_link *down)
+/* Returns whether the link has gone down or come up. */
+static bool review(struct fib *fib, struct link *link)
 {
-	set_fault(fib, down->ifindex, false);
-	LIST_REMOVE(down, entry);
-	pic_free(down);
+	if (link->has_fault == is_down(fib, link))
+		return false;
+	set_fault(fib, link, !link->has_fault);
+	fib->config.link_changed(fib->config.arg, link->reported.ifindex, link->reported.name,
+				 !link->has_fault);
+	return true;
 }
 
-void link_update(struct fib *fib, const struct message_link *link, bool deleted)
+void link_update(struct fib *fib, const struct message_link *reported, bool deleted)
 {
-	struct down_link *down;
+	struct link *link = link_find(fib, reported->ifindex), *upper;
+	bool is_new = !link;
 
-	LIST_FOREACH (down, &fib->down_links, entry)
-		if (down->ifindex == link->ifindex)
-			break;
-	if (link->up) {
-		if (down) {
-			forget(fib, down);
-			fib->config.link_changed(fib->config.arg, link->ifindex, link->name, true);
-		}
-		return;
-	}
-
-	if (!down) {
-		down = pic_alloc(sizeof(*down));
-		down->ifindex = link->ifindex;
-		LIST_INSERT_HEAD(&fib->down_links, down, entry);
-		set_fault(fib, link->ifindex, true);
-		fib->config.link_changed(fib->config.arg, link->ifindex, link->name, false);
-	}
-	down->deleted = deleted;
+	if (is_new)
+		link = pic_alloc(sizeof(*link));
+	fib->carrier.is_stale |=
+		link->reported.up != reported->up || link->reported.master != reported->master;
+	link->reported = *reported;
+	link->is_deleted = deleted;
 	fib->maintenance_due |= deleted;
-	if (link->ifindex == fib->drop_ifindex)
-		fib->drop_ifindex = 0;
+	if (is_new) {
+		pic_hash_insert(&fib->link_index, &link->node, &link->reported.ifindex,
+				sizeof(reported->ifindex));
+		LIST_INSERT_HEAD(&fib->links, link, entry);
+	}
+	if (review(fib, link))
+		LIST_FOREACH (upper, &fib->links, entry)
+			if (upper->reported.lower)
+				review(fib, upper);
+	if (!reported->up && reported->ifindex == fib->drop_device.ifindex)
+		drop_device_forget(fib);
 }
 
 static void take_link(const struct nlmsghdr *message, void *arg)
@@ -65,12 +94,19 @@ static void take_link(const struct nlmsghdr *message, void *arg)
 int links_read_all(struct fib *fib)
 {
 	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETLINK, NLM_F_DUMP);
-	struct down_link *down;
+	struct link *link;
+	int error;
 
-	LIST_FOREACH (down, &fib->down_links, entry)
-		down->deleted = true;
+	LIST_FOREACH (link, &fib->links, entry)
+		link->is_deleted = true;
 	mnl_nlmsg_put_extra_header(request, sizeof(struct ifinfomsg));
-	return netlink_ask(&fib->query, request, take_link, fib);
+	error = netlink_ask(&fib->query, request, take_link, fib);
+	LIST_FOREACH (link, &fib->links, entry) {
+		link->is_deleted &= !error;
+		link->reported.up &= !link->is_deleted;
+		review(fib, link);
+	}
+	return error;
 }
 
 static bool is_named(const struct fib *fib, uint32_t ifindex)
@@ -83,23 +119,27 @@ static bool is_named(const struct fib *fib, uint32_t ifindex)
 	return false;
 }
 
+static void forget(struct fib *fib, struct link *link)
+{
+	set_fault(fib, link, false);
+	pic_hash_remove(&fib->link_index, &link->node);
+	LIST_REMOVE(link, entry);
+	pic_free(link);
+}
+
 void links_collect(struct fib *fib)
 {
-	struct down_link *down, *next;
-
-	for (down = LIST_FIRST(&fib->down_links); down; down = next) {
-		next = LIST_NEXT(down, entry);
-		if (down->deleted && !is_named(fib, down->ifindex))
-			forget(fib, down);
+	for (struct link *link = LIST_FIRST(&fib->links), *next; link; link = next) {
+		next = LIST_NEXT(link, entry);
+		if (link->is_deleted && !is_named(fib, link->reported.ifindex))
+			forget(fib, link);
 	}
 }
 
 void links_free(struct fib *fib)
 {
-	struct down_link *down, *next;
-
-	for (down = LIST_FIRST(&fib->down_links); down; down = next) {
-		next = LIST_NEXT(down, entry);
-		forget(fib, down);
+	for (struct link *link = LIST_FIRST(&fib->links), *next; link; link = next) {
+		next = LIST_NEXT(link, entry);
+		forget(fib, link);
 	}
 }

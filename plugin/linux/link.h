@@ -1,15 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Follows the state of links, and gives the chain a fault for each that is down.
+ * Follows the state of links, and gives the chain a fault for each that is down. The back end
+ * owns the links.
  */
 #ifndef PIC_LINUX_LINK_H
 #define PIC_LINUX_LINK_H
 
-#include "message.h"
+#include "kernel/message.h"
 #include "state.h"
 
-void link_update(struct fib *fib, const struct message_link *link, bool deleted);
-/* Starts afresh from a dump. Returns 0 or an errno. */
+struct link {
+	struct pic_hash_node node;
+	LIST_ENTRY(link) entry;
+	struct message_link reported;
+	bool has_fault;
+	bool is_deleted;
+	/* A scratch field for carrier.c. */
+	bool is_chosen;
+};
+
+struct link *link_find(const struct fib *fib, uint32_t ifindex);
+/* The link whose carrier this one follows, as a VLAN does, or NULL. */
+struct link *link_lower(const struct fib *fib, const struct link *link);
+void link_update(struct fib *fib, const struct message_link *reported, bool deleted);
+/* Reads the state of all links from the kernel again. Returns 0 or an errno. */
 int links_read_all(struct fib *fib);
 /* Forgets deleted links once no next hop names them. */
 void links_collect(struct fib *fib);

@@ -4,7 +4,7 @@
 #include <linux/rtnetlink.h>
 #include <string.h>
 
-#include "message.h"
+#include "kernel/message.h"
 #include "pic_memory.h"
 #include "state.h"
 
@@ -13,8 +13,9 @@ struct lsp_set {
 	struct pic_hash_node node;
 	uint32_t pathlist_id;
 	LIST_HEAD(, fib_lsp) lsps;
-	LIST_ENTRY(lsp_set) suspect_entry;
-	bool is_suspect;
+	size_t count;
+	LIST_ENTRY(lsp_set) dirty_entry;
+	bool is_dirty;
 };
 
 struct fib_lsp {
@@ -24,6 +25,8 @@ struct fib_lsp {
 	/* One bit for each path that the kernel's route has. */
 	uint64_t written[PIC_MAX_PATHS / 64];
 	uint32_t label;
+	/* We have written the route since zebra last did. */
+	bool is_repaired;
 };
 
 static struct lsp_set *find_set(const struct fib *fib, const struct pic_pathlist *pathlist)
@@ -45,6 +48,7 @@ static void join_set(struct fib *fib, struct fib_lsp *lsp)
 				sizeof(set->pathlist_id));
 	}
 	lsp->set = set;
+	set->count++;
 	LIST_INSERT_HEAD(&set->lsps, lsp, entry);
 }
 
@@ -55,10 +59,10 @@ static void leave_set(struct fib *fib, struct fib_lsp *lsp)
 	if (!set)
 		return;
 	LIST_REMOVE(lsp, entry);
-	if (!LIST_EMPTY(&set->lsps))
+	if (--set->count)
 		return;
-	if (set->is_suspect)
-		LIST_REMOVE(set, suspect_entry);
+	if (set->is_dirty)
+		LIST_REMOVE(set, dirty_entry);
 	pic_hash_remove(&fib->lsp_sets, &set->node);
 	pic_free(set);
 }
@@ -97,8 +101,8 @@ void fib_lsp_free(struct fib *fib, struct fib_lsp *lsp, bool delete)
 	fib->stats.label_leaves--;
 }
 
-/* Writes the paths in use, unless the kernel has them or there are none. */
-static bool write_if_changed(struct fib *fib, struct fib_lsp *lsp)
+/* Writes the paths in use, unless there are none. Without "always", only if they have changed. */
+static bool write_paths(struct fib *fib, struct fib_lsp *lsp, bool always)
 {
 	const struct pic_pathlist *pathlist = lsp->leaf->pathlist;
 	uint64_t in_use[PIC_COUNT(lsp->written)] = {0};
@@ -112,14 +116,16 @@ static bool write_if_changed(struct fib *fib, struct fib_lsp *lsp)
 		count += count < PIC_COUNT(hops) &&
 			 hop_of_path(path, lsp->leaf->outlabels, &hops[count]);
 	}
-	if (!count || fib->leaves_lsps_alone || !memcmp(in_use, lsp->written, sizeof(in_use)))
+	if (!count || fib->leaves_lsps_alone ||
+	    (!always && !memcmp(in_use, lsp->written, sizeof(in_use))))
 		return false;
 	memcpy(lsp->written, in_use, sizeof(in_use));
+	lsp->is_repaired = true;
 	queue(fib, lsp, hops, count);
 	return true;
 }
 
-bool fib_lsp_update(struct fib *fib, struct fib_lsp *lsp)
+static bool take_new_paths(struct fib *fib, struct fib_lsp *lsp)
 {
 	const struct pic_pathlist *pathlist = lsp->leaf->pathlist;
 
@@ -128,7 +134,26 @@ bool fib_lsp_update(struct fib *fib, struct fib_lsp *lsp)
 	memset(lsp->written, 0, sizeof(lsp->written));
 	for (unsigned int i = 0; i < pathlist->count; i++)
 		lsp->written[i / 64] |= (uint64_t)!pathlist->specs[i].backup << (i % 64);
-	return write_if_changed(fib, lsp);
+	return write_paths(fib, lsp, lsp->is_repaired);
+}
+
+bool fib_lsp_update(struct fib *fib, struct fib_lsp *lsp)
+{
+	lsp->is_repaired = false;
+	return take_new_paths(fib, lsp);
+}
+
+void fib_lsp_refresh(struct fib *fib, struct fib_lsp *lsp)
+{
+	if (take_new_paths(fib, lsp))
+		fib_flush(fib);
+}
+
+size_t fib_lsp_count(const struct fib *fib, const struct pic_pathlist *pathlist)
+{
+	const struct lsp_set *set = find_set(fib, pathlist);
+
+	return set ? set->count : 0;
 }
 
 void fib_repair_lsps(struct fib *fib, bool allow)
@@ -136,14 +161,23 @@ void fib_repair_lsps(struct fib *fib, bool allow)
 	fib->leaves_lsps_alone = !allow;
 }
 
-void lsps_suspect(struct fib *fib, const struct pic_pathlist *pathlist)
+void lsps_mark_dirty(struct fib *fib, const struct pic_pathlist *pathlist)
 {
 	struct lsp_set *set = find_set(fib, pathlist);
 
-	if (!set || set->is_suspect)
+	if (!set || set->is_dirty)
 		return;
-	set->is_suspect = true;
-	LIST_INSERT_HEAD(&fib->suspect_lsps, set, suspect_entry);
+	set->is_dirty = true;
+	LIST_INSERT_HEAD(&fib->dirty_lsps, set, dirty_entry);
+}
+
+/* A recursive path may lead elsewhere although the same paths are in use. */
+static bool uses_recursion(const struct pic_pathlist *pathlist)
+{
+	for (unsigned int i = 0; i < pathlist->flat_count; i++)
+		if (pathlist->specs[pathlist->flat[i].path_index].nexthop.kind == PIC_RECURSIVE)
+			return true;
+	return false;
 }
 
 size_t lsps_repair(struct fib *fib)
@@ -152,11 +186,11 @@ size_t lsps_repair(struct fib *fib)
 	struct fib_lsp *lsp;
 	size_t count = 0;
 
-	while ((set = LIST_FIRST(&fib->suspect_lsps))) {
-		LIST_REMOVE(set, suspect_entry);
-		set->is_suspect = false;
+	while ((set = LIST_FIRST(&fib->dirty_lsps))) {
+		LIST_REMOVE(set, dirty_entry);
+		set->is_dirty = false;
 		LIST_FOREACH (lsp, &set->lsps, entry)
-			count += write_if_changed(fib, lsp);
+			count += write_paths(fib, lsp, uses_recursion(lsp->leaf->pathlist));
 	}
 	fib_flush(fib);
 	return count;

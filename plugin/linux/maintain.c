@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The pass over all groups that follows any change: it arms standbys, brings
- * paths back into use, and removes what no route needs.
+ * Maintenance is the pass over all groups that follows any change. It arms standbys, brings paths
+ * back into use, and removes what no route needs.
  */
 #include "drop_device.h"
 #include "group.h"
 #include "link.h"
+#include "neighbour.h"
+#include "repair_interface.h"
+#include "rp_filter_cache.h"
 
 bool fib_maintenance_due(struct pic_plane *plane)
 {
@@ -16,13 +19,26 @@ bool fib_maintenance_due(struct pic_plane *plane)
 	       fib->maintained_backwalks != fib->chain->backwalks;
 }
 
-void fib_cover_changed(struct fib *fib)
+void fib_covering_route_changed(struct fib *fib)
 {
 	fib->maintenance_due = true;
 }
 
+void fib_allow_standbys(struct fib *fib, bool allow)
+{
+	fib->maintenance_due |= fib->forbids_standbys == allow;
+	fib->forbids_standbys = !allow;
+}
+
 static void begin_pass(struct fib *fib)
 {
+	if (fib->rules_are_stale)
+		fib->rules_are_stale = rules_read(&fib->rules, &fib->query);
+	if (fib->repair.is_stale)
+		repair_interfaces_update(fib);
+	fib_is_in_compat_mode(fib);
+	rp_filter_forget(fib);
+	drop_device_retry(fib);
 	fib->maintenance_due = false;
 	fib->maintained_backwalks = fib->chain->backwalks;
 	fib->cursor = TAILQ_FIRST(&fib->groups);
@@ -32,8 +48,16 @@ static void end_pass(struct fib *fib)
 {
 	members_collect(fib);
 	links_collect(fib);
-	if (fib->drop_ifindex && TAILQ_EMPTY(&fib->groups) && SLIST_EMPTY(&fib->retained))
+	neighbours_collect(fib);
+	fib->carrier.is_stale = true;
+	if (fib->drop_device.ifindex && TAILQ_EMPTY(&fib->groups) && SLIST_EMPTY(&fib->retained))
 		drop_device_remove(fib);
+}
+
+static void update(struct fib *fib, struct fib_group *group)
+{
+	group_update(fib, group);
+	group_delete_if_pathless(fib, group);
 }
 
 bool fib_maintain(struct pic_plane *plane)
@@ -49,10 +73,10 @@ bool fib_maintain(struct pic_plane *plane)
 		struct fib_group *group = fib->cursor;
 
 		fib->cursor = TAILQ_NEXT(group, entry);
-		if (!group->routes)
+		if (!group->routes && !group->holders)
 			group_free(fib, group);
-		else if (group->object.id)
-			group_update(fib, group);
+		else if (group->routes && group->object.id)
+			update(fib, group);
 		fib_flush(fib);
 		if (fib->cursor && clock_usec() > deadline)
 			return true;

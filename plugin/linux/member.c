@@ -11,7 +11,7 @@ int member_write(struct fib *fib, struct member *member)
 	int error = object_write(fib, &member->object, &content);
 	char gateway[PIC_PREFIX_STRLEN];
 
-	/* A link that has just gone down is no surprise: its event is on the way. */
+	/* Do not warn if the link has just gone down, since its notification is on the way. */
 	if (error && error != ENETDOWN && error != ENOENT)
 		fib_warn(fib, "the kernel refused next hop %s on interface %u: %s",
 			 pic_addr_str(&content.hop.adjacency.gateway, gateway),
@@ -40,11 +40,12 @@ struct member *member_get(struct fib *fib, const struct member_key *key)
 	return NULL;
 }
 
-void member_redirect(struct fib *fib, struct member *member, const struct hop *hop)
+void member_redirect(struct fib *fib, struct member *member)
 {
 	struct member_key old = member->key, key = old;
 
-	key.hop = *hop;
+	key.hop = member->successor.hop;
+	key.role = member->successor.role;
 	if (!member->object.id || pic_hash_find(&fib->member_index, &key, sizeof(key)))
 		return;
 	pic_hash_remove(&fib->member_index, &member->node);
@@ -69,7 +70,7 @@ bool members_are_protected(const struct fib *fib, uint32_t ifindex)
 	const struct member *member;
 
 	LIST_FOREACH (member, &fib->members, entry)
-		if (member->key.role == MEMBER_PROTECTED &&
+		if ((member->key.role == MEMBER_PROTECTED || member->key.role == MEMBER_SWITCHED) &&
 		    member->key.hop.adjacency.ifindex == ifindex)
 			return true;
 	return false;

@@ -6,7 +6,7 @@
 
 #include "pic_memory.h"
 
-/* Ids to try when another program sits in our range. */
+/* How many ids to try if another program uses some in our range. */
 #define ID_ATTEMPTS 64
 
 struct retained {
@@ -52,6 +52,9 @@ void fib_delete_retained(struct fib *fib)
 		fib->maintenance_due = true;
 	}
 	fib_flush(fib);
+	if (fib->repair.keeps_retained)
+		fib->repair.is_stale = fib->maintenance_due = true;
+	fib->repair.keeps_retained = false;
 }
 
 /*
@@ -98,7 +101,10 @@ int object_write(struct fib *fib, struct object *object, struct message_nexthop 
 
 	content->protocol = RTPROT_ZEBRA;
 	content->id = object->id;
-	/* Without NLM_F_CREATE: a group that lost its routes must not pass for whole. */
+	/*
+	 * Omit NLM_F_CREATE, or a group that the kernel deleted would come back without its
+	 * routes and look intact.
+	 */
 	if (object->id)
 		return send_object(fib, content, NLM_F_REPLACE);
 

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * What members and groups have in common: an id, and being written to the
- * kernel. An object lies inside its member or group, which owns it.
+ * Gives ids to the kernel's nexthop objects, both members and groups, and writes them to the
+ * kernel. An object is embedded in its member or group, which owns it.
  */
 #ifndef PIC_LINUX_OBJECT_H
 #define PIC_LINUX_OBJECT_H
 
-#include "message.h"
+#include "kernel/message.h"
 #include "state.h"
 
 /*
- * zebra and its protocols number nexthops below 250,000,000, and EVPN from
- * 2^28. The ids between are ours, where they carry zebra's protocol number.
+ * zebra and its protocols number nexthops below 250,000,000, and EVPN from 2^28. An object with
+ * an id in between is ours if it carries zebra's protocol number.
  */
 #define OBJECT_FIRST_ID 250000000U
 #define OBJECT_LAST_ID ((1U << 28) - 1)
@@ -19,13 +19,13 @@
 enum object_kind {
 	OBJECT_MEMBER,
 	OBJECT_GROUP,
-	/* Left by an earlier zebra. Routes use it until they are sent again or swept. */
+	/* An earlier zebra left it. Routes use it until zebra resends or sweeps them. */
 	OBJECT_RETAINED,
 };
 
 struct object {
 	struct pic_hash_node node;
-	/* 0 while it is not in the kernel. */
+	/* 0 while the object is not in the kernel. */
 	uint32_t id;
 	/* The last audit that saw it. */
 	uint32_t audit;
@@ -40,11 +40,11 @@ int object_write(struct fib *fib, struct object *object, struct message_nexthop 
 /* Queues the deletion; fib_flush() sends it. */
 void object_delete(struct fib *fib, struct object *object);
 void object_delete_id(struct fib *fib, uint32_t id);
-/* The kernel no longer has it. */
+/* Records that the kernel no longer has the object. */
 void object_forget(struct fib *fib, struct object *object);
 
 void object_note_retained(struct fib *fib, uint32_t id);
-/* Forgets them all, which leaves them in the kernel. */
+/* Forgets all objects, but leaves them in the kernel. */
 void objects_disown(struct fib *fib);
 
 #endif

@@ -1,22 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The one write that a leaf costs: its route, pointing at its group. */
+/* Writes each leaf's route, which points at its group. That is the only write that a leaf costs. */
 #include <linux/rtnetlink.h>
 #include <string.h>
 
 #include "route.h"
 
 #include "group.h"
+#include "repair_table.h"
 #include "inspect.h"
 #include "layout.h"
 #include "pic_memory.h"
 
-/* Millions of routes have a handful of different attributes between them. */
+/* Routes share their attributes, since millions of routes have only a handful of different sets. */
 struct shared_attrs {
 	struct pic_hash_node node;
-	struct fib_attrs attrs;
+	struct kernel_route_attrs attrs;
 	LIST_ENTRY(shared_attrs) entry;
 	size_t routes;
-	/* The source address went away. It takes no new routes. */
+	/* The source address was deleted, so no new route may share this entry. */
 	bool lost;
 };
 
@@ -34,7 +35,7 @@ void routes_lose_source(struct fib *fib, const struct pic_addr *source)
 	}
 }
 
-static struct shared_attrs *attrs_hold(struct fib *fib, const struct fib_attrs *attrs)
+static struct shared_attrs *attrs_hold(struct fib *fib, const struct kernel_route_attrs *attrs)
 {
 	struct pic_hash_node *node = pic_hash_find(&fib->attrs_index, attrs, sizeof(*attrs));
 	struct shared_attrs *shared;
@@ -51,10 +52,12 @@ static struct shared_attrs *attrs_hold(struct fib *fib, const struct fib_attrs *
 	return shared;
 }
 
-void fib_route_forget(struct fib *fib, struct fib_route *route)
+void fib_route_forget(struct fib *fib, struct fib_route *route, const struct pic_leaf *leaf)
 {
 	if (!route->group)
 		return;
+	if (leaf)
+		repair_table_remove(fib, route, &leaf->node.prefix);
 	group_release(fib, route->group);
 	fib->stats.stranded -= route->attrs->lost;
 	if (--route->attrs->routes == 0) {
@@ -68,21 +71,24 @@ void fib_route_forget(struct fib *fib, struct fib_route *route)
 
 enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 				const struct pic_leaf *leaf, struct fib_route *route,
-				const struct fib_attrs *attrs, enum fib_write mode, int *error)
+				const struct kernel_route_attrs *attrs, enum fib_write mode,
+				int *error)
 {
-	struct fib_kernel_route content = {
+	struct kernel_route content = {
 		.table = table->id, .prefix = leaf->node.prefix, .attrs = *attrs};
 	struct fib_route written = {0};
-	enum fib_result result = group_get(fib, table, leaf, &written.group);
+	enum fib_result result = group_get(fib, table, leaf, attrs, &written.group);
 	struct nlmsghdr *request;
 
 	*error = 0;
 	if (result != FIB_OK)
 		return result;
-	if (mode != FIB_WRITE_ALWAYS && route->group == written.group && !route->attrs->lost &&
-	    !memcmp(&route->attrs->attrs, attrs, sizeof(*attrs)))
+	if (mode != FIB_WRITE_ALWAYS && route->group == written.group &&
+	    fib_route_has_attrs(route, attrs))
 		return FIB_OK;
 
+	/* The repair table must have a route for as long as the main table might need it. */
+	repair_table_add(fib, &written, &content.prefix);
 	content.nexthop_id = written.group->object.id;
 	request = netlink_begin(&fib->writer, RTM_NEWROUTE,
 				NLM_F_REPLACE | (mode == FIB_WRITE_EXISTING ? 0 : NLM_F_CREATE));
@@ -90,9 +96,9 @@ enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 	netlink_queue(&fib->writer, request, error);
 	fib->stats.route_writes++;
 
-	group_hold(written.group);
+	group_hold(fib, written.group);
 	written.attrs = attrs_hold(fib, attrs);
-	fib_route_forget(fib, route);
+	fib_route_forget(fib, route, written.group->repair ? NULL : leaf);
 	*route = written;
 	return FIB_OK;
 }
@@ -101,9 +107,9 @@ void fib_route_delete(struct fib *fib, const struct pic_table *table, const stru
 		      const struct fib_route *route)
 {
 	if (route->group && route->group->object.id)
-		fib_delete_route(fib, &(struct fib_kernel_route){table->id, leaf->node.prefix,
-								 route->group->object.id,
-								 route->attrs->attrs});
+		fib_delete_route(fib, &(struct kernel_route){table->id, leaf->node.prefix,
+							     route->group->object.id,
+							     route->attrs->attrs});
 }
 
 void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error)
@@ -134,13 +140,18 @@ bool fib_has_path(struct fib *fib, const struct pic_leaf *leaf)
 	return layout_has_path(fib, &routing, leaf->node.prefix.addr.family);
 }
 
+bool fib_route_has_attrs(const struct fib_route *route, const struct kernel_route_attrs *attrs)
+{
+	return !route->attrs->lost && !memcmp(&route->attrs->attrs, attrs, sizeof(*attrs));
+}
+
 bool fib_route_follows(const struct fib_route *route, const struct pic_leaf *leaf)
 {
 	return route->group && route->group->key.own.pathlist == leaf->pathlist &&
 	       route->group->key.own.outlabels == leaf->outlabels;
 }
 
-const struct fib_attrs *fib_route_attrs(const struct fib_route *route)
+const struct kernel_route_attrs *fib_route_attrs(const struct fib_route *route)
 {
 	return &route->attrs->attrs;
 }

@@ -7,10 +7,39 @@
 
 #include <syslog.h>
 
-#include "clock.h"
 #include "inspect.h"
-#include "netlink.h"
+#include "kernel/clock.h"
+#include "kernel/netlink.h"
+#include "kernel/rules.h"
 #include "pic_memory.h"
+
+struct drop_device {
+	/* 0 until the device is known to be up. */
+	uint32_t ifindex;
+	bool was_tried[PIC_FAMILIES];
+	bool serves[PIC_FAMILIES];
+};
+
+/* Further links are not polled, so the kernel may take a second to announce their loss. */
+#define CARRIER_MAX_LINKS 64
+
+struct carrier_poll {
+	unsigned int count;
+	uint32_t links[CARRIER_MAX_LINKS];
+	/* The links have to be chosen again. */
+	bool is_stale;
+	/* The CPU time of the last two rounds. */
+	uint32_t cost_usec[2];
+};
+
+struct repair_interfaces {
+	struct fib_repair_names wanted;
+	enum fib_repair_state states[PIC_MAX_REPAIR_LINKS];
+	/* The kernel's rules or links may no longer match. */
+	bool is_stale;
+	/* What an earlier run left is still to be kept. */
+	bool keeps_retained;
+};
 
 struct fib {
 	struct pic_plane plane;
@@ -37,26 +66,44 @@ struct fib {
 	struct pic_hash member_index;
 	LIST_HEAD(, member) members;
 	struct pic_hash group_index;
-	TAILQ_HEAD(, fib_group) groups;
+	TAILQ_HEAD(fib_groups, fib_group) groups;
 	/* The groups that the next repair looks at. */
-	SLIST_HEAD(, fib_group) suspects;
+	SLIST_HEAD(, fib_group) dirty_groups;
 	/* How many groups differ by their labels alone; see group.c. */
 	struct pic_hash label_sets;
 
 	struct pic_hash lsp_sets;
-	LIST_HEAD(, lsp_set) suspect_lsps;
+	LIST_HEAD(, lsp_set) dirty_lsps;
 	bool leaves_lsps_alone;
 
 	struct pic_hash attrs_index;
 	LIST_HEAD(, shared_attrs) attrs;
-	LIST_HEAD(, down_link) down_links;
-	/* 0 until the drop device is known to be up. */
-	uint32_t drop_ifindex;
+	struct pic_hash link_index;
+	LIST_HEAD(, link) links;
+	struct carrier_poll carrier;
+	struct pic_hash neighbour_index;
+	/* In the order in which they are next probed. */
+	TAILQ_HEAD(, neighbour) neighbours;
+	struct drop_device drop_device;
+	struct repair_interfaces repair;
+	/* The directory /proc/sys/net/ipv6/conf of our namespace, or -1. */
+	int ipv6_settings;
+
+	/* What decides which standbys a group may hold; see withhold.h and fallback.h. */
+	bool forbids_standbys;
+	struct pic_hash rp_filters;
+	struct rules rules;
+	bool rules_are_stale;
+
+	/* The directory /proc/sys/net/ipv4 of our namespace, and its nexthop_compat_mode. */
+	int ipv4_settings;
+	bool is_in_compat_mode;
+	bool puts_off_long_writes;
 
 	bool audit_due;
 	bool maintenance_due;
 	uint64_t maintained_backwalks;
-	/* Where the maintenance pass in progress goes on. */
+	/* The group at which the maintenance pass in progress continues. */
 	struct fib_group *cursor;
 
 	uint64_t quiet_until;
@@ -75,7 +122,7 @@ bool fib_maintain(struct pic_plane *plane);
 
 void fib_log(struct fib *fib, int priority, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
-/* A warning that a storm cannot repeat more than once in a while. */
+/* Logs a warning. Any more in the next ten seconds are logged only as debug messages. */
 void fib_warn(struct fib *fib, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

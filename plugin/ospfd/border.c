@@ -7,7 +7,10 @@
 
 /* A prefix that stays lost for this long is gone for good, and BGP has long converged. */
 #define MEMORY_MSEC 3600000
-/* Another's announcement may be of a failure that our own SPF is about to find. */
+/*
+ * The delay before we answer another border router's announcement, which may concern a failure that
+ * our own SPF is about to find.
+ */
 #define ANSWER_DELAY_MSEC 20
 
 struct census {
@@ -24,7 +27,11 @@ static bool is_of_interest(const struct prefix *prefix)
 	       PREFIX_PERMIT;
 }
 
-/* Whether a range of the area hides the prefix behind its own. */
+/*
+ * Whether one of the area's ranges summarises the prefix, and so hides it. This holds also while a
+ * link is down and the router is not a border router, since it must still advertise the prefix's
+ * return.
+ */
 static bool find_range(struct ospf *ospf, struct in_addr area_id, const struct prefix *prefix,
 		       struct prefix *found)
 {
@@ -36,8 +43,8 @@ static bool find_range(struct ospf *ospf, struct in_addr area_id, const struct p
 		return false;
 	*found = node->p;
 	route_unlock_node(node);
-	return settings.announces && IS_OSPF_ABR(ospf) && found->prefixlen < prefix->prefixlen &&
-	       is_of_interest(prefix) && CHECK_FLAG(range->flags, OSPF_AREA_RANGE_ADVERTISE) &&
+	return settings.announces && found->prefixlen < prefix->prefixlen &&
+	       CHECK_FLAG(range->flags, OSPF_AREA_RANGE_ADVERTISE) &&
 	       !CHECK_FLAG(range->flags, OSPF_AREA_RANGE_SUBSTITUTE);
 }
 
@@ -75,7 +82,11 @@ static void add_asker(struct watched *watched, struct in_addr router)
 		watched->asked_at = now_msec();
 }
 
-/* A router asks until it advertises the prefix itself: its announcement may merely expire. */
+/*
+ * Finds the askers: other border routers that announce as unreachable a prefix that we reach. A
+ * router remains an asker until it advertises the prefix itself, since its announcement may merely
+ * expire.
+ */
 static void find_askers(struct instance *instance, struct ospf_area *area)
 {
 	struct route_node *node;
@@ -99,7 +110,7 @@ static void find_askers(struct instance *instance, struct ospf_area *area)
 	}
 }
 
-/* Whether a span that began at "since" is still running. If so, its end is due. */
+/* Whether a period that began at "since" is still running. If so, an update is due by its end. */
 static bool is_within(struct instance *instance, int64_t since, int64_t msec)
 {
 	if (!since || since + msec <= now_msec())
@@ -120,8 +131,19 @@ static struct census *census_of(struct instance *instance, const struct prefix *
 	return node->info;
 }
 
+static int64_t lifetime_msec(void)
+{
+	return settings.lifetime_seconds * 1000LL;
+}
+
 static void count(struct instance *instance, const struct prefix *prefix, struct watched *watched)
 {
+	watched->is_listed = is_of_interest(prefix);
+	/* A returned prefix's lifetime restarts for as long as the backbone cannot hear of it. */
+	if (watched->returned_at && !instance->was_attached)
+		watched->returned_at = now_msec();
+	else if (!is_within(instance, watched->returned_at, lifetime_msec()))
+		watched->returned_at = 0;
 	if (watched->reached != instance->round && !watched->lost_at) {
 		watched->lost_at = now_msec();
 		watched->returned_at = 0;
@@ -129,11 +151,14 @@ static void count(struct instance *instance, const struct prefix *prefix, struct
 	if (watched->lost_at || !is_within(instance, watched->asked_at, MEMORY_MSEC))
 		watched->asker_count = watched->asked_at = 0;
 	if (!find_range(instance->ospf, watched->area, prefix, &watched->range) ||
-	    (watched->lost_at && !is_within(instance, watched->lost_at, MEMORY_MSEC))) {
+	    (watched->lost_at && !is_within(instance, watched->lost_at, MEMORY_MSEC)) ||
+	    (watched->lost_at && !watched->is_listed)) {
 		*watched = (struct watched){
-			.heard = watched->heard, .news = watched->news, .told = watched->told};
+			.heard = watched->heard, .status = watched->status, .told = watched->told};
 		return;
 	}
+	if (!watched->is_listed)
+		return;
 	census_of(instance, &watched->range)->lost += watched->lost_at != 0;
 	census_of(instance, &watched->range)->reachable += !watched->lost_at;
 }
@@ -168,6 +193,7 @@ static bool set_modes(struct instance *instance)
 
 bool border_update(struct instance *instance)
 {
+	const struct ospf *ospf = instance->ospf;
 	struct watched *watched;
 	struct route_node *node;
 	struct ospf_area *area;
@@ -176,12 +202,13 @@ bool border_update(struct instance *instance)
 	instance->due_at = 0;
 	if (settings.announces) {
 		find_reachable(instance);
-		for (ALL_LIST_ELEMENTS_RO(instance->ospf->areas, item, area))
+		for (ALL_LIST_ELEMENTS_RO(ospf->areas, item, area))
 			find_askers(instance, area);
 	}
 	FOR_EACH_WATCHED (instance, node, watched)
 		if (watched->is_component)
 			count(instance, &node->p, watched);
+	instance->was_attached = IS_OSPF_ABR(ospf) && ospf->backbone && ospf->backbone->full_nbrs;
 	return set_modes(instance);
 }
 
@@ -198,24 +225,25 @@ enum range_mode border_mode(const struct instance *instance, const struct prefix
 bool border_wants(struct instance *instance, const struct watched *watched,
 		  const struct ospf_area *area, uint32_t *metric)
 {
-	int64_t lifetime = settings.lifetime_seconds * 1000LL;
+	/* ospfd gives every summary in a stub-routed area one finite metric. */
+	bool is_stub_routed = CHECK_FLAG(area->stub_router_state, OSPF_AREA_IS_STUB_ROUTED);
 	enum range_mode mode;
 
 	*metric = OSPF_LS_INFINITY;
-	/* ospfd would turn LSInfinity into a finite metric in a stub-routed area. */
-	if (!settings.announces || !IS_OSPF_ABR(instance->ospf) || area->no_summary ||
-	    CHECK_FLAG(area->stub_router_state, OSPF_AREA_IS_STUB_ROUTED))
+	if (!settings.announces || !IS_OSPF_ABR(instance->ospf) || area->no_summary)
 		return false;
-	/* What the backbone says is passed on to the other areas. */
+	/* Announcements from the backbone are passed on to the other areas. */
 	if (!watched->is_component)
-		return watched->news == CHANNEL_UNREACHABLE && area != instance->ospf->backbone;
-	if (IPV4_ADDR_SAME(&area->area_id, &watched->area))
+		return watched->status == CHANNEL_UNREACHABLE && area != instance->ospf->backbone &&
+		       !is_stub_routed;
+	if (!watched->is_listed || IPV4_ADDR_SAME(&area->area_id, &watched->area))
 		return false;
 	mode = border_mode(instance, &watched->range);
 	if (watched->lost_at)
-		return mode == RANGE_ANNOUNCE && is_within(instance, watched->lost_at, lifetime);
-	/* A route for the prefix itself is how receivers tell recovery from expiry. */
-	*metric = watched->cost;
-	return mode == RANGE_DETAIL || is_within(instance, watched->returned_at, lifetime) ||
+		return mode == RANGE_ANNOUNCE && !is_stub_routed &&
+		       is_within(instance, watched->lost_at, lifetime_msec());
+	/* A route for the prefix itself shows receivers that it is back; an expiry does not. */
+	*metric = is_stub_routed ? OSPF_STUB_MAX_METRIC_SUMMARY_COST : watched->cost;
+	return mode == RANGE_DETAIL || is_within(instance, watched->returned_at, lifetime_msec()) ||
 	       (watched->asker_count && !is_within(instance, watched->asked_at, ANSWER_DELAY_MSEC));
 }

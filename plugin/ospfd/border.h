@@ -1,24 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The area border router: follows the prefixes inside its ranges, and decides what
- * is to be said of each and of the ranges. It changes nothing in ospfd. Main thread only.
+ * Decides what an area border router advertises for its ranges and for each prefix inside them. It
+ * follows those prefixes, and changes nothing in ospfd. Main thread only.
  */
 #ifndef PIC_OSPFD_BORDER_H
 #define PIC_OSPFD_BORDER_H
 
 #include "instance.h"
 
-/* The slides' three cases. */
+/* How a range is advertised: the three cases in the Prefix Unreachable Announcement slides. */
 enum range_mode {
-	/* Few are unreachable: the summary, and announcements. */
+	/* Few prefixes are unreachable: advertise the summary, and announce their loss. */
 	RANGE_ANNOUNCE,
-	/* Few are reachable: those, and no summary. */
+	/* Few prefixes are reachable: advertise those instead of the summary. */
 	RANGE_DETAIL,
-	/* Neither: the summary as a last resort. */
+	/* Many are of each kind: advertise the summary at maximum metric, as a last resort. */
 	RANGE_MAX_METRIC,
 };
 
-/* After an SPF run, or when something is due. Returns whether a range's mode has changed. */
+/* Call after an SPF run, or at "due_at". Returns whether a range's mode has changed. */
 bool border_update(struct instance *instance);
 enum range_mode border_mode(const struct instance *instance, const struct prefix *range);
 /* Whether a prefix is to have a summary of its own in an area, and at which metric. */

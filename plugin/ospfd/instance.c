@@ -2,7 +2,6 @@
 #include "instance.h"
 
 #include "pic_memory.h"
-#include "receive.h"
 
 static LIST_HEAD(, instance) instances;
 
@@ -58,14 +57,14 @@ static void free_table(struct route_table *table)
 	route_table_finish(table);
 }
 
-void instances_collect(bool all)
+void instances_collect(bool all, void (*before_free)(struct instance *instance))
 {
 	struct instance *instance, *next;
 
 	LIST_FOREACH_SAFE (instance, &instances, entry, next) {
 		if (!all && listnode_lookup(om->ospf, instance->ospf))
 			continue;
-		receive_withdraw_all(instance);
+		before_free(instance);
 		free_table(instance->prefixes);
 		free_table(instance->ranges);
 		LIST_REMOVE(instance, entry);

@@ -1,26 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * What we know of each OSPF instance. It holds no pointer into ospfd but the instance's
- * own, and is dropped once ospfd no longer lists that. Main thread only.
+ * Keeps our state for each OSPF instance. The state's only pointer into ospfd is to the instance
+ * itself, and it is freed once ospfd no longer lists that instance. Main thread only.
  */
 #ifndef PIC_OSPFD_INSTANCE_H
 #define PIC_OSPFD_INSTANCE_H
 
 #include "compat/ospfd_api.h"
 
-#include "common/channel.h"
+#include "channel/channel.h"
 
-/* The other border routers that have lost one prefix; more are not told apart. */
+/* How many other border routers are remembered as having lost one prefix. More are ignored. */
 #define MAX_ASKERS 8
 
 /* A prefix inside one of our ranges, or one that we have heard announced. */
 struct watched {
-	/* The rounds that last found a route to it in a range, and an announcement of it. */
+	/* The last round that found a route to the prefix in a range. */
 	unsigned int reached;
+	/* The last round that found an announcement of the prefix. */
 	unsigned int heard;
 
-	/* As a border router. Times are in milliseconds, and 0 for never. */
+	/* The state as a border router. Times are in milliseconds, and 0 means never. */
 	bool is_component;
+	/* The prefix list permits the prefix. Others are followed too, as the list may change. */
+	bool is_listed;
 	struct in_addr area;
 	struct prefix range;
 	int64_t lost_at;
@@ -30,8 +33,9 @@ struct watched {
 	unsigned int asker_count;
 	uint32_t cost;
 
-	/* As a receiver: CHANNEL_UNREACHABLE, CHANNEL_DOUBTED or 0; and what zebra was told. */
-	enum channel_type news;
+	/* The state as a receiver: CHANNEL_UNREACHABLE, CHANNEL_DOUBTED or 0. */
+	enum channel_type status;
+	/* The status that zebra was last told. */
 	enum channel_type told;
 };
 
@@ -39,17 +43,19 @@ struct instance {
 	LIST_ENTRY(instance) entry;
 	struct ospf *ospf;
 	vrf_id_t vrf;
-	/* Of struct watched. */
+	/* Each node holds a struct watched. */
 	struct route_table *prefixes;
-	/* Of enum range_mode, for the ranges that are not as configured. */
+	/* Each node holds a range's struct census, with its mode: see border.c. */
 	struct route_table *ranges;
 	unsigned int round;
-	/* When something is next due without any news; 0 if nothing is. */
+	/* The next time at which an update is due even if nothing changes, or 0. */
 	int64_t due_at;
 	/* ospfd's time of the last SPF run that our summaries take into account. */
 	struct timeval followed_spf;
-	/* ospfd has summaries of ours. */
+	/* ospfd's database holds summaries that we originated. */
 	bool has_summaries;
+	/* In the last round the router was a border router with a neighbour in the backbone. */
+	bool was_attached;
 };
 
 #define FOR_EACH_WATCHED(instance, node, watched) \
@@ -59,8 +65,8 @@ struct instance {
 struct instance *instance_of(struct ospf *ospf);
 struct watched *instance_watch(struct instance *instance, const struct prefix *prefix);
 void instance_unwatch(struct route_node *node);
-/* Frees those that ospfd has deleted, or all. */
-void instances_collect(bool all);
+/* Frees the instances that ospfd has deleted, or all of them. It calls "before_free" for each. */
+void instances_collect(bool all, void (*before_free)(struct instance *instance));
 
 int64_t now_msec(void);
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* ospfd -M pic */
+/* The entry point of ospfd's module, which "ospfd -M pic" loads. */
 #include "compat/ospfd_api.h"
 
+#include "channel/sender.h"
 #include "common/allocator.h"
-#include "common/sender.h"
 #include "compat/loader.h"
 #include "settings.h"
 #include "watch.h"
@@ -30,7 +30,7 @@ int pic_module_start(void)
 {
 	allocator_install();
 	hook_register(frr_late_init, start);
-	/* ospfd never calls the earlier hook. */
+	/* ospfd never calls the hook frr_early_fini. */
 	hook_register(frr_fini, stop);
 	return 0;
 }

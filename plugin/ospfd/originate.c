@@ -6,10 +6,10 @@
 #include "receive.h"
 #include "summary.h"
 
-/* The highest that leaves room for the cost of reaching us; see RFC 6987. */
+/* The highest metric that leaves room for the cost of reaching us; see RFC 6987. */
 #define LAST_RESORT_METRIC 0xff0000
 
-/* A summary of ours, or a range, as it was before the task. */
+/* One of our summaries, or a range, as it was before ospfd's border router task ran. */
 struct saved {
 	LIST_ENTRY(saved) entry;
 	struct ospf_lsa *lsa;
@@ -65,7 +65,7 @@ static void save_summaries(struct ospf_area *area, struct saved_list *list)
 			save(list, &(struct saved){.lsa = ospf_lsa_lock(lsa), .age = LS_AGE(lsa)});
 }
 
-/* Takes an LSA out of the updates that wait to be sent. They hold it, not a copy. */
+/* Takes an LSA out of the updates that wait to be sent. They hold the LSA itself, not a copy. */
 static void unqueue(struct ospf_lsa *lsa)
 {
 	struct ospf_interface *interface;
@@ -84,7 +84,10 @@ static void unqueue(struct ospf_lsa *lsa)
 	}
 }
 
-/* The flood that is queued then sends the neighbours only what they have. */
+/*
+ * Restores a summary that ospfd has flushed but that is still wanted. The flood that is already
+ * queued then sends the neighbours only what they have.
+ */
 static void undo_flush(struct instance *instance, const struct saved *saved)
 {
 	struct ospf_lsa *lsa = saved->lsa;
@@ -95,7 +98,7 @@ static void undo_flush(struct instance *instance, const struct saved *saved)
 	if (!node)
 		return;
 	route_unlock_node(node);
-	/* With another metric it is replaced next. */
+	/* If only its metric has changed, the summary is restored here and replaced afterwards. */
 	if (!CHECK_FLAG(lsa->flags, OSPF_LSA_IN_MAXAGE) ||
 	    CHECK_FLAG(lsa->flags, OSPF_LSA_DISCARD) ||
 	    !border_wants(instance, node->info, lsa->area, &metric))
@@ -104,7 +107,7 @@ static void undo_flush(struct instance *instance, const struct saved *saved)
 	ospf_lsa_maxage_delete(instance->ospf, lsa);
 }
 
-/* Ours are those that are not approved. */
+/* Originates one of our summaries. Ours differ from ospfd's by lacking OSPF_LSA_APPROVED. */
 static void originate(struct instance *instance, struct ospf_area *area,
 		      const struct prefix *prefix, uint32_t metric)
 {

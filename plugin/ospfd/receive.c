@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "receive.h"
 
+#include "channel/sender.h"
 #include "common/address.h"
-#include "common/sender.h"
 #include "settings.h"
 #include "summary.h"
 
-/* Each takes a pass over the summaries. A border router past its threshold sends none. */
+/*
+ * The most announcements that are read in an area, since each takes a pass over the summaries. A
+ * border router that is past its threshold sends none.
+ */
 #define MAX_HEARD 1024
 
 static bool is_reachable(const struct ospf *ospf, struct in_addr router)
@@ -19,7 +22,10 @@ static bool is_reachable(const struct ospf *ospf, struct in_addr router)
 	return node || IPV4_ADDR_SAME(&router, &ospf->router_id);
 }
 
-/* Whether every border router that advertises the longest cover of a prefix announces it. */
+/*
+ * Whether every border router that advertises the longest summary covering a prefix also announces
+ * that prefix as unreachable.
+ */
 static bool is_announced_by_all(struct ospf_area *area, const struct prefix *prefix)
 {
 	struct route_node *node;
@@ -28,17 +34,17 @@ static bool is_announced_by_all(struct ospf_area *area, const struct prefix *pre
 	int longest = -1;
 
 	FOR_EACH_SUMMARY (area, node, lsa) {
-		struct prefix cover = summary_prefix(lsa);
+		struct prefix covering = summary_prefix(lsa);
 		const struct ospf_lsa *own;
 
-		if (summary_is_unreachable(lsa) || cover.prefixlen < longest ||
-		    !prefix_match(&cover, prefix) ||
+		if (summary_is_unreachable(lsa) || covering.prefixlen < longest ||
+		    !prefix_match(&covering, prefix) ||
 		    !is_reachable(area->ospf, lsa->data->adv_router))
 			continue;
 		own = summary_find(area, prefix, lsa->data->adv_router);
-		by_all =
-			(by_all || cover.prefixlen > longest) && own && summary_is_unreachable(own);
-		longest = cover.prefixlen;
+		by_all = (by_all || covering.prefixlen > longest) && own &&
+			 summary_is_unreachable(own);
+		longest = covering.prefixlen;
 	}
 	return by_all;
 }
@@ -72,19 +78,19 @@ static void hear_area(struct instance *instance, struct ospf_area *area)
 		if (watched->heard == instance->round)
 			continue;
 		watched->heard = instance->round;
-		watched->news =
+		watched->status =
 			is_announced_by_all(area, &prefix) ? CHANNEL_UNREACHABLE : CHANNEL_DOUBTED;
 		count++;
 	}
 }
 
 static void tell_zebra(const struct instance *instance, const struct prefix *prefix,
-		       struct watched *watched, enum channel_type news)
+		       struct watched *watched, enum channel_type status)
 {
-	if (news == watched->told)
+	if (status == watched->told)
 		return;
-	watched->told = news;
-	sender_send_urgent(&(struct channel_record){.type = news ? news : CHANNEL_UNANNOUNCED,
+	watched->told = status;
+	sender_send_urgent(&(struct channel_record){.type = status ? status : CHANNEL_UNANNOUNCED,
 						    .vrf = instance->vrf,
 						    .prefix = prefix_from_frr(prefix)});
 }
@@ -104,9 +110,9 @@ void receive_update(struct instance *instance)
 			hear_area(instance, area);
 	FOR_EACH_WATCHED (instance, node, watched) {
 		if (watched->heard != instance->round)
-			watched->news = 0;
-		tell_zebra(instance, &node->p, watched, settings.receives ? watched->news : 0);
-		if (!watched->news && !watched->is_component)
+			watched->status = 0;
+		tell_zebra(instance, &node->p, watched, settings.receives ? watched->status : 0);
+		if (!watched->status && !watched->is_component)
 			instance_unwatch(node);
 	}
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The receiver: decides which announced prefixes are unreachable, and tells zebra's
- * module. What an announcement's end means is decided there. Main thread only.
+ * Decides which of the prefixes that border routers announce are unreachable, and tells zebra's
+ * module. That module decides what the end of an announcement means. Main thread only.
  */
 #ifndef PIC_OSPFD_RECEIVE_H
 #define PIC_OSPFD_RECEIVE_H
@@ -9,7 +9,7 @@
 #include "instance.h"
 
 void receive_update(struct instance *instance);
-/* zebra has forgotten everything. */
+/* Has the next update send every status again. Call when zebra has forgotten them. */
 void receive_tell_again(struct instance *instance);
 void receive_withdraw_all(struct instance *instance);
 

@@ -3,8 +3,8 @@
 
 #include "compat/ospfd_api.h"
 
-#include "common/output.h"
-#include "common/syntax.h"
+#include "cli/output.h"
+#include "cli/syntax.h"
 #include "pic_memory.h"
 #include "watch.h"
 #include "yang/model.h"
@@ -84,7 +84,7 @@ static int write_config(struct vty *vty)
 
 void settings_init(void)
 {
-	/* Only a node can write configuration. ospfd has no use for this one. */
+	/* Only a command node can write configuration, so we use one that ospfd does not need. */
 	static struct cmd_node node = {
 		.name = "pic", .node = BMP_NODE, .prompt = "", .config_write = write_config};
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The module's configuration, for all of ospfd's instances, and its commands. Main thread only.
+ * Holds the module's settings, which apply to all OSPF instances, and implements the commands that
+ * change them. Main thread only.
  */
 #ifndef PIC_OSPFD_SETTINGS_H
 #define PIC_OSPFD_SETTINGS_H
@@ -11,9 +12,9 @@ struct settings {
 	bool announces;
 	bool receives;
 	unsigned int lifetime_seconds;
-	/* The slides' MAX_Address_Announcement. */
+	/* MAX_Address_Announcement in the Prefix Unreachable Announcement slides. */
 	unsigned int threshold;
-	/* NULL for host routes only. */
+	/* If this is NULL, only host routes are followed. */
 	char *prefix_list;
 };
 

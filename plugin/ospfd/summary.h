@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Reads summary LSAs. One at LSInfinity announces that its prefix is unreachable.
+ * Reads summary LSAs. A summary with the metric LSInfinity announces that its prefix is
+ * unreachable.
  */
 #ifndef PIC_OSPFD_SUMMARY_H
 #define PIC_OSPFD_SUMMARY_H
@@ -33,7 +34,7 @@ static inline struct prefix summary_prefix(const struct ospf_lsa *lsa)
 	return prefix;
 }
 
-/* A router's summary for just this prefix, unless it is being flushed; or NULL. */
+/* Returns a router's summary for exactly this prefix. NULL if it is absent or being flushed. */
 static inline struct ospf_lsa *summary_find(struct ospf_area *area, const struct prefix *prefix,
 					    struct in_addr router)
 {

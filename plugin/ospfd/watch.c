@@ -6,9 +6,15 @@
 #include "receive.h"
 #include "settings.h"
 
-/* Well within the delay of ospfd's border router task, which no LSA need precede. */
+/*
+ * ospfd may schedule its border router task without a change of any LSA, so we poll well within
+ * that task's delay.
+ */
 #define POLL_MSEC 500
-/* For private use (RFC 5250). No LSA of this type is made: it only has ospfd call us. */
+/*
+ * An opaque type for private use (RFC 5250). We make no LSA of this type: registering it only makes
+ * ospfd call us when an LSA changes.
+ */
 #define OPAQUE_TYPE 0xfc
 
 static struct event_loop *loop;
@@ -19,7 +25,10 @@ static void (*check_ages)(struct event *event);
 static void look(struct event *event);
 static void originate_everywhere(struct event *event);
 
-/* Not again at once: ospfd would change LSAs that wait to be sent, and spoil their checksums. */
+/*
+ * If the border router task must run again, that is left to a later event. Run at once, ospfd would
+ * change LSAs that wait to be sent, and spoil their checksums.
+ */
 static void originate(struct instance *instance, void (*function)(struct event *event),
 		      struct event *event)
 {
@@ -48,7 +57,7 @@ static void run_border_task_and_follow(struct event *event)
 	follow(run_border_task, event);
 }
 
-/* It may start SPF without a change of any LSA. */
+/* ospfd's check of the LSAs' ages may start SPF without a change of any LSA. */
 static void check_ages_and_look(struct event *event)
 {
 	check_ages(event);
@@ -72,7 +81,7 @@ static void look(struct event *event)
 	struct listnode *item;
 	struct ospf *ospf;
 
-	instances_collect(false);
+	instances_collect(false, receive_withdraw_all);
 	if (!settings.announces && !settings.receives)
 		return;
 	for (ALL_LIST_ELEMENTS_RO(om->ospf, item, ospf)) {
@@ -81,7 +90,7 @@ static void look(struct event *event)
 		take_over(ospf->t_spf_calc, &calculate, calculate_and_follow);
 		take_over(ospf->t_abr_task, &run_border_task, run_border_task_and_follow);
 		take_over(ospf->t_maxage_walker, &check_ages, check_ages_and_look);
-		/* A command can start SPF unseen, and that run has flushed our summaries. */
+		/* A command can start an SPF run that we miss, which flushes our summaries. */
 		if ((instance->due_at && instance->due_at <= now_msec()) ||
 		    timercmp(&instance->followed_spf, &ospf->ts_spf, !=)) {
 			instance->due_at = 0;
@@ -97,7 +106,7 @@ static void look(struct event *event)
 	event_add_timer_msec(loop, look, NULL, wait, &look_later);
 }
 
-/* An event runs before the SPF timer that the LSA is about to start. */
+/* As an event, look() runs before the SPF timer that the LSA is about to start. */
 static int after_lsa_changed(struct ospf_lsa *lsa)
 {
 	if (loop && (settings.announces || settings.receives))
@@ -145,5 +154,5 @@ void watch_stop(void)
 	event_cancel(&look_later);
 	event_cancel(&originate_soon);
 	loop = NULL;
-	instances_collect(true);
+	instances_collect(true, receive_withdraw_all);
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Finds the moments at which the module has work: a new LSA, an SPF run, and its
- * own deadlines. Main thread only.
+ * Runs the module's work when it is due: after a new LSA, after an SPF run, and at the module's own
+ * deadlines. Main thread only.
  */
 #ifndef PIC_OSPFD_WATCH_H
 #define PIC_OSPFD_WATCH_H

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Teaches the stock vtysh our commands. Its own are compiled in, so this is
- * preloaded, and steps in where vtysh calls libfrr after installing them.
+ * Adds our commands to the stock vtysh, whose own commands are compiled in. This library is
+ * preloaded, and intercepts a call that vtysh makes to libfrr after it has installed them.
  */
 #include "compat/frr.h"
 
@@ -9,7 +9,7 @@
 
 #include "vtysh/vtysh.h"
 
-#include "common/syntax.h"
+#include "cli/syntax.h"
 
 #define INSTALL(node, command, owner) \
 	{ \
@@ -23,7 +23,10 @@
 #define INSTALL_FOR_BGPD(node, command) INSTALL(node, command, VTYSH_BGPD)
 #define INSTALL_FOR_OSPFD(node, command) INSTALL(node, command, VTYSH_OSPFD)
 
-/* The wrapper put us first. A pager or a shell must not inherit us. */
+/*
+ * Removes this library from LD_PRELOAD, where the wrapper put it first, so that a pager or a shell
+ * does not inherit it.
+ */
 static void leave_environment(void)
 {
 	const char *preload = getenv("LD_PRELOAD");
@@ -40,7 +43,7 @@ __attribute__((visibility("default"))) void vty_init_vtysh(void)
 	void (*original)(void) = dlsym(RTLD_NEXT, "vty_init_vtysh");
 	const char *(*running_version)(void) = dlsym(RTLD_DEFAULT, "frr_defaults_version");
 
-	/* Looked up, not linked: no FRR may fail to run vtysh on our account. */
+	/* This is looked up, not linked, so that vtysh still runs with an FRR that lacks it. */
 	void (*install)(enum node_type, const struct cmd_element *) =
 		dlsym(RTLD_DEFAULT, "_install_element");
 

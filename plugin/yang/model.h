@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Checks settings against frr-pic.yang, which is built into the modules. It has
- * a libyang context of its own: adding a model to FRR's would recompile that
- * under the daemon's running configuration. Main thread only.
+ * Checks settings against frr-pic.yang, which is built into the modules. The check has a libyang
+ * context of its own, since adding a model to FRR's context would recompile it while the daemon's
+ * running configuration uses it. Main thread only.
  */
 #ifndef PIC_YANG_MODEL_H
 #define PIC_YANG_MODEL_H
 
 #include "compat/frr.h"
 
-/* "leaf" is a path below "settings". On a refusal the operator is told why. */
+/*
+ * Whether the model accepts a value for "leaf", a path below "settings". If not, the operator is
+ * told why.
+ */
 bool model_accepts(struct vty *vty, const char *leaf, const char *value);
 
 /* Sets *number only if the model accepts it. */

@@ -1,20 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* zebra -M dplane_pic */
+/* The entry point of zebra's module, which "zebra -M dplane_pic" loads. */
 #include "compat/zebra_api.h"
 
-#include "commands.h"
 #include "common/allocator.h"
 #include "compat/loader.h"
-#include "mirror.h"
+#include "compat/zebra_northbound.h"
 #include "provider.h"
+#include "zebra/cli/commands.h"
+#include "zebra/routes/policy_review.h"
+#include "zebra/routes/vteps.h"
+#include "zebra/setup/fpm.h"
+#include "zebra/setup/zebra_sync.h"
+#include "zebra/triggers/bfd.h"
+#include "zebra/triggers/unreachable.h"
 
 XREF_SETUP();
 
 static int start(struct event_loop *loop)
 {
+	compat_mend_rib_walk();
 	provider_register();
-	mirror_init();
+	zebra_sync_init();
+	policy_review_init();
+	vteps_init();
+	bfd_init();
+	unreachable_init();
 	commands_init();
+	fpm_warn();
 	return 0;
 }
 

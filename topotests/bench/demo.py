@@ -3,7 +3,8 @@
 
 import argparse
 
-from bench.measure import Result, measure
+from bench.measure import measure
+from bench.results import Result
 
 parser = argparse.ArgumentParser(prog="./dev demo")
 parser.add_argument("--prefixes", type=int, default=100_000)
@@ -14,5 +15,6 @@ if not 100 <= prefixes <= 4_000_000:
 print(f"A router has {prefixes:,} prefixes from each of two upstreams. The preferred one loses carrier.")
 for router, label in (("stock", "Stock FRR"), ("pic", "With frr-pic")):
     print(f"{label + ':':14}loading the table and cutting the link ... ", end="", flush=True)
-    result = measure(Result(router, "upstreams", "ipv4", prefixes), ["carrier"], runs=1, compat_mode=0)
+    result = Result(router, "upstreams", "ipv4", prefixes, compat_mode=1)
+    list(measure(result, ["carrier"]))
     print(f"traffic lost for {result.loss_msec['carrier'][0]:,} ms")

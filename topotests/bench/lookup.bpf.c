@@ -25,7 +25,7 @@ SEC("tc") int nothing(struct __sk_buff *skb)
 SEC("tc") int our_trie(struct __sk_buff *skb)
 {
 	return find_leaf(__builtin_offsetof(struct ebpf_header, local),
-			 &(struct address){{random_address()}}) != 0;
+			 &(struct address){{random_address()}}, 0) != 0;
 }
 
 SEC("tc") int lpm_map(struct __sk_buff *skb)

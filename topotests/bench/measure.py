@@ -2,112 +2,104 @@
 """Loads one router with one table, fails it, and counts the packets lost."""
 
 import time
-from dataclasses import dataclass, field, replace
-from typing import Any, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Iterator, Sequence
 
+from bench import gate
 from bench.failures import FAILURES
-from bench.routers import BareUpstreams, BirdUpstreams
+from bench.networks import DESIGNS, Measured, MeasuredAreas, MeasuredCore, MeasuredExits, MeasuredUpstreams
+from bench.rest import DAEMONS, cpu_seconds, wait_ready, wait_rest
+from bench.results import Result
+from bench.routers import BareUpstreams, BirdAreas, BirdCore, BirdExits, BirdUpstreams
 from pic import table
-from pic.areas import Areas
-from pic.core import Core
-from pic.fed import FedNetwork
-from pic.upstreams import Upstreams
-from pic.wait import until
+from pic.traffic import Traffic
 
 BLOCKS = {"ipv4": [table.IPV4], "ipv6": [table.IPV6], "both": [table.IPV4, replace(table.IPV6, divisor=5)]}
-# Only FRR is set up for every failure.
-CARRIER_ONLY: dict[str, type[Upstreams]] = {"bird": BirdUpstreams, "floor": BareUpstreams}
-ROUTERS = ["stock", "pic", "ebpf", *CARRIER_ONLY]
 PROBED = 8
-IDLE_SECONDS = 1.5
-PATIENCE = 900
+# The probe's limit: an hour, at one round each millisecond.
+MOST_ROUNDS = 3_600_000
+# BIRD limits how often it originates and accepts an LSA. After this long, earlier LSAs no longer delay it.
+BIRD_LSA_SECONDS = 5
 
 
-@dataclass
-class Result:
-    router: str
-    topology: str
-    family: str
-    prefixes: int
-    # Of zebra and bgpd, or of BIRD, once the table is loaded.
-    cpu_seconds: float = 0
-    megabytes: float = 0
-    # By failure, one entry for each run.
-    loss_msec: dict[str, list[int]] = field(default_factory=dict)
-    route_writes: dict[str, list[int]] = field(default_factory=dict)
-    repair_usec: dict[str, list[int]] = field(default_factory=dict)
-
-
-def network_for(result: Result, bfd: bool, compat_mode: int) -> FedNetwork:
-    options: dict[str, Any] = {"blocks": BLOCKS[result.family], "compat_mode": compat_mode}
+def network_for(result: Result) -> Measured:
+    options: dict[str, Any] = {"blocks": BLOCKS[result.family], "compat_mode": result.compat_mode}
     options |= {"pic": result.router in ("pic", "ebpf"), "ebpf": result.router == "ebpf"}
-    net: FedNetwork
+    is_bird = result.router == "bird"
     if result.topology == "core":
-        net = Core("ospf", multipath=False, **options)
-    elif result.topology == "areas":
-        net = Areas(**options)
-    else:
-        net = CARRIER_ONLY.get(result.router, Upstreams)(2 + result.topology.startswith("three"), bfd=bfd, **options)
-    net.ebpf_megabytes = 256
-    return net
+        return (BirdCore if is_bird else MeasuredCore)(**options)
+    if result.topology == "areas":
+        return (BirdAreas if is_bird else MeasuredAreas)(**options)
+    if result.topology.startswith("exits"):
+        return (BirdExits if is_bird else MeasuredExits)(repair=result.topology == "exits", **options)
+    kind = BirdUpstreams if is_bird else BareUpstreams if result.router == "floor" else MeasuredUpstreams
+    return kind(DESIGNS[result.topology], **options)
 
 
-def wait_idle(net: FedNetwork, via: str) -> None:
-    """Asks no daemon, which would cost it time. It takes both exits' BIRDs to be idle too."""
-
-    def busy() -> float:
-        return sum(node.cpu_seconds(name) for node in net.nodes.values() for name in node.processes)
-
-    def is_idle() -> bool:
-        before = busy()
-        time.sleep(IDLE_SECONDS)
-        return busy() - before < IDLE_SECONDS / 10 and net.check_delivery(via)
-
-    until(is_idle, "the network to rest", PATIENCE)
+def _kernel_megabytes() -> float:
+    """The kernel keeps routes in slabs that it cannot reclaim."""
+    words = Path("/proc/meminfo").read_text().split()
+    return int(words[words.index("SUnreclaim:") + 1]) / 1024
 
 
-def wait_rest(net: FedNetwork) -> None:
-    def has_table() -> bool:
-        wait_idle(net, next(iter(net.birds)))
-        return "bgpd" not in net.r1.processes or net.bgp_paths() == len(net.birds) * net.total
-
-    until(has_table, "the table", PATIENCE)
+def _protected(net: Measured) -> int:
+    return net.r1.coverage("protectedByKernel") + net.r1.coverage("protectedByPic")
 
 
-def fail_once(net: FedNetwork, name: str, result: Result) -> None:
-    if isinstance(net, Core):
-        until(net.has_adjacencies, "the IGP")
-    if isinstance(net, Areas):
-        net.wait_borders()
-    if name == "bfd":
-        net.r1.wait_bfd(4)
-    wait_rest(net)
-    before = net.r1.counters() if net.pic else {}
+def fail_once(net: Measured, name: str) -> dict[str, float]:
+    """Returns the figures by their names in Result, and leaves the failure in place."""
+    failure, figures = FAILURES[name], dict[str, float]()
     if net.pic:
+        counters, figures["protected_before"] = net.r1.counters(), _protected(net)
         net.r1.take_repairs(1)
-    traffic = net.traffic(usec=1000, seconds=PATIENCE).__enter__()
-    with FAILURES[name].happen(net):
-        try:
-            wait_idle(net, FAILURES[name].exit)
-        finally:
-            traffic.__exit__()
-        result.loss_msec.setdefault(name, []).append(traffic.report.worst)
-        if net.pic:
-            result.route_writes.setdefault(name, []).append(net.r1.counted_since(before)["routeWrites"])
-            repairs = net.r1.take_repairs(net.size // 10, "ebpf" if net.ebpf else "kernel")
-            result.repair_usec.setdefault(name, []).append(sum(repair["microseconds"] for repair in repairs))
+    if isinstance(net, BirdCore):
+        time.sleep(BIRD_LSA_SECONDS)
+    if failure.forwards_until:
+        gate.install(net, failure.forwards_until)
+
+    with Traffic(net.source, net.sink, net.probed, 1000, MOST_ROUNDS, two_cpus=True) as traffic:
+        start, cpu_before = time.monotonic(), cpu_seconds(net.r1)
+        failure.happen(net)
+        at_rest = wait_rest(net, failure.exit, time.monotonic() + failure.unnoticed_seconds)
+        figures["failure_cpu_seconds"] = round(cpu_seconds(net.r1) - cpu_before, 2)
+    report = traffic.report
+    if failure.forwards_until:
+        gate.remove(net)
+    if failure.forwards_until or failure.unnoticed_seconds:
+        # The old way worked until the failure was detected, and the time to rest counts from then.
+        start = report.left_at
+
+    figures |= {"loss_msec": report.worst, "gap_msec": round(1000 * report.longest_pause, 1)}
+    figures["rest_seconds"] = round(max(at_rest - start, report.longest_pause), 1)
+    if net.pic:
+        repairs = net.r1.take_repairs(1, "ebpf" if net.ebpf else "kernel")
+        figures["repair_usec"] = sum(one["microseconds"] for one in repairs if one["prefixes"] >= net.size // 10)
+        figures |= {"route_writes": net.r1.counted_since(counters)["routeWrites"], "protected_after": _protected(net)}
+    return figures
 
 
-def measure(result: Result, failures: Sequence[str], runs: int, compat_mode: int) -> Result:
-    with network_for(result, "bfd" in failures, compat_mode) as net:
+def measure(result: Result, failures: Sequence[str]) -> Iterator[dict[str, float]]:
+    """Runs the failures in turn on one network. It adds the figures of each to the result, and yields them."""
+    with network_for(result) as net:
+        if any(FAILURES[name].during_load for name in failures):
+            net.hold_more(result.prefixes)
+        kernel_before = _kernel_megabytes()
         net.announce(result.prefixes, PROBED)
-        wait_rest(net)
-        daemons = {"zebra", "bgpd", "bird"} & net.r1.processes.keys()
-        result.cpu_seconds = round(sum(map(net.r1.cpu_seconds, daemons)), 2)
-        result.megabytes = round(sum(map(net.r1.resident_megabytes, daemons)))
-        for name in failures:
-            for _ in range(runs):
-                fail_once(net, name, result)
+        start = time.monotonic()
+        wait_ready(net)
+        result.load_seconds = round(time.monotonic() - start, 1)
+        result.kernel_megabytes = round(_kernel_megabytes() - kernel_before)
+        result.cpu_seconds = round(cpu_seconds(net.r1), 2)
+        result.megabytes = round(sum(map(net.r1.resident_megabytes, net.r1.processes.keys() & DAEMONS)))
+        for number, name in enumerate(failures):
+            if number:
+                FAILURES[failures[number - 1]].undo(net)
+                wait_ready(net)
+            figures = fail_once(net, name)
+            for key, value in figures.items():
+                getattr(result, key).setdefault(name, []).append(value)
+            yield figures
         # A clean exit would take as long as the load, and is the tests' business.
-        net.r1.has_pic = False
-    return result
+        for node in net.nodes.values():
+            node.has_pic = False

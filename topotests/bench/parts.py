@@ -7,13 +7,13 @@ import statistics
 import subprocess
 from typing import Any, Callable
 
-from bench.measure import wait_rest
+from bench.networks import Design, MeasuredUpstreams
 from bench.pathlists import Rows, diverse, lan, repair
+from bench.rest import wait_ready
 from bench.routers import BareUpstreams
 from pic import build, table
 from pic.fed import FedNetwork
 from pic.table import Block
-from pic.upstreams import Upstreams
 
 PROGRAMS = build.BUILD / "topotests/bench"
 FLOOD_PACKETS, FLOOD_ROUNDS = 256_000, 15
@@ -61,7 +61,7 @@ def _compare(net: FedNetwork, ours: Callable[[], float], usual: Callable[[], flo
 
 
 def rate(size: int) -> Rows:
-    with BareUpstreams(2, blocks=[table.IPV4], pic=False) as bare:
+    with BareUpstreams(Design(), blocks=[table.IPV4], pic=False) as bare:
         bare.announce(size)
         plain = table.IPV4_OVER_IPV6
         bare.r1.ip(*(f"route add {prefix} nhid 11" for prefix in plain.prefixes(size)))
@@ -74,11 +74,11 @@ def rate(size: int) -> Rows:
         net.r1.configure(f"{'' if on else 'no '}pic ebpf interface to-source")
         return _flood(net, table.IPV4)
 
-    with Upstreams(2, blocks=[table.IPV4]) as net:
+    with MeasuredUpstreams(Design(), blocks=[table.IPV4]) as net:
         # An interface that does not exist keeps the map filled between the rounds.
         net.r1.configure("pic ebpf interface none")
         net.announce(size)
-        wait_rest(net)
+        wait_ready(net)
         megabytes = net.r1.pic("summary")["ebpf"]["bytesUsed"] >> 20
         yield {"through": "eBPF", "map_megabytes": megabytes} | _compare(
             net, lambda: flood_by_ebpf(True), lambda: flood_by_ebpf(False)

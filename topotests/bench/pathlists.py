@@ -7,7 +7,7 @@ import time
 from collections import Counter
 from typing import Any, Callable, Iterator
 
-from bench.measure import wait_idle
+from bench.rest import wait_rest
 from pic import kernel, speaker, table
 from pic.exchange import Exchange
 from pic.lans import LANS, Lans
@@ -72,7 +72,7 @@ def lan(size: int) -> Rows:
                 start = time.monotonic()
                 net.cut("r1", "u1")
                 seconds = time.monotonic() - start
-                wait_idle(net, "u2")
+                wait_rest(net, "u2")
             row = {"router": "pic" if pic else "stock", "prefixes": net.size, "loss_msec": traffic.report.worst}
             yield row | {"lock_msec": round(1000 * seconds)}
             net.r1.has_pic = False

@@ -12,7 +12,7 @@
 #include <sys/resource.h>
 
 #include "ebpf/ebpf.h"
-#include "linux/clock.h"
+#include "kernel/clock.h"
 #include "pic_fault.h"
 #include "pic_leaf.h"
 

@@ -25,8 +25,11 @@ SUMMARY = "172.16.0.0/24"
 
 
 class Areas(FedNetwork):
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, keepalive: int = 20, **options: Any) -> None:
         super().__init__(**options)
+        self.keepalive = keepalive
+        # Further statements for an egress's BIRD session, by the name of the egress.
+        self.session_options: dict[str, str] = {}
         self.blocks = [table.IPV4]
 
     def build(self) -> None:
@@ -46,12 +49,16 @@ class Areas(FedNetwork):
         for name in BORDERS:
             config = f"router ospf\narea 1 range {SUMMARY}\nexit\n" + "pic unreachable announce\n" * self.pic
             self[name].start(["ospfd"], self._ospf(name) + config, self.pic)
-        lines = ["pic unreachable receive"] * self.pic + ["router bgp 65000", "timers bgp 20 60"]
         for name, bird in self.birds.items():
+            options = f"default bgp_local_pref {200 if name == 'e1' else 100}; {self.session_options.get(name, '')}"
+            bird.session("four", self[name].loopback, 65000, self.r1.loopback, channel("ipv4"), options)
+        self.start_router()
+
+    def start_router(self) -> None:
+        lines = ["pic unreachable receive"] * self.pic + ["router bgp 65000", f"timers bgp {self.keepalive} 60"]
+        for name in self.birds:
             neighbor = f"neighbor {self[name].loopback}"
             lines += [f"{neighbor} remote-as 65000", f"{neighbor} update-source lo", f"{neighbor} timers connect 1"]
-            options = f"default bgp_local_pref {200 if name == 'e1' else 100};"
-            bird.session("four", self[name].loopback, 65000, self.r1.loopback, channel("ipv4"), options)
         self.r1.start(["ospfd", "bgpd"], self._ospf("r1") + "\n".join(lines) + "\n", self.pic)
 
     def _ospf(self, name: str) -> str:
@@ -81,10 +88,10 @@ class Areas(FedNetwork):
             if lsa["lsaAge"] < 3600 and lsa["networkMask"] == int(length)
         }
 
-    def wait_borders(self) -> None:
+    def wait_borders(self, observer: str = "r1") -> None:
         for name in BORDERS:
             until(lambda: self["e1"].loopback in self[name].run("ip", "route"), f"{name} to reach e1")
-        until(lambda: self.summaries(SUMMARY).keys() == set(BORDERS), "both summaries")
+        until(lambda: self.summaries(SUMMARY, observer).keys() == set(BORDERS), "both summaries")
 
     def kill_e1(self) -> None:
         self["e1"].ip(*(f"link set to-{name} down" for name in BORDERS))

@@ -6,6 +6,7 @@ Topogen runs about a hundred programs for each node, which takes minutes there.
 
 import subprocess
 
+PRIVATE = ["/run/frr", "/etc/frr", "/var/lib/frr", "/var/tmp/frr"]
 SETTINGS = {
     "ipv4/conf/all/forwarding": 1,
     "ipv6/conf/all/forwarding": 1,
@@ -17,10 +18,9 @@ SETTINGS = {
 
 class Gear:
     def __init__(self, name: str) -> None:
-        script = ["mkdir -p /run/frr", "mount -t tmpfs none /run/frr", "mount -t tmpfs none /etc/frr"]
-        script += ["mount -t tmpfs none /var/lib/frr", "mount -t tmpfs none /var/tmp"]
+        script = [f"mkdir -p {path}; mount -t tmpfs none {path}" for path in PRIVATE]
         script += [f"echo {value} >/proc/sys/net/{path}" for path, value in SETTINGS.items()]
-        command = ["unshare", "-mnu", "sh", "-ec", "\n".join(["mkdir -p /var/lib/frr", *script, "echo", "read end"])]
+        command = ["unshare", "-mnu", "sh", "-ec", "\n".join([*script, "echo", "read end"])]
         self.name = name
         self.net = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self.net.stdout and self.net.stdout.readline(), f"no namespace for {name}"

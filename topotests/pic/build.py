@@ -3,12 +3,11 @@
 
 import functools
 import os
-import subprocess
+import shlex
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["PIC_BUILD"])
-DAEMONS = Path("/usr/lib/frr")
 
 
 @functools.cache
@@ -19,8 +18,60 @@ def make_variable(name: str) -> str:
     raise KeyError(name)
 
 
+DAEMONS = Path(make_variable("FRR_DAEMONS"))
+OWNER = f"{make_variable('FRR_USER') or 'root'}:{make_variable('FRR_GROUP') or 'root'}"
+
+
+def directory_script() -> str:
+    """Shell commands that make a node's private /etc/frr, /run/frr and /var/lib/frr those of this FRR.
+
+    The tests and FRR's test library use these three names, whatever prefix FRR was built with.
+    """
+    commands = []
+    for usual, name in ("/etc/frr", "CONFIG"), ("/var/lib/frr", "STATE"), ("/run/frr", "RUN"):
+        own = make_variable(f"FRR_{name}_DIR")
+        if not own or Path(own).resolve() == Path(usual):
+            continue
+        if Path(own).resolve() == Path("/etc"):
+            raise RuntimeError("the lab cannot give each router its own /etc: build FRR with --sysconfdir=/etc/frr")
+        # Without --localstatedir, FRR 8 and 9 use /run itself, and the mount then hides /run/frr.
+        commands += [f"mkdir -p {shlex.quote(own)}", f"mount --bind {usual} {shlex.quote(own)}"]
+        commands += [f"{{ test -e {usual} || ln -s . {usual}; }}"]
+    return " && ".join(commands)
+
+
+def dev_options() -> list[str]:
+    """What has ./dev use the FRR under test. Nothing, for the frr package."""
+    return shlex.split(os.environ.get("PIC_DEV_OPTIONS", ""))
+
+
 def frr_topotests() -> Path:
     return Path(make_variable("FRR_SOURCE")) / "tests/topotests"
+
+
+def bgpd_acts_on_link_down() -> bool:
+    """Since FRR 10.5, bgpd gives up a next hop when the one link to it goes down, without asking zebra."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1005
+
+
+def zebra_mistakes_inactive_nexthops() -> bool:
+    """In FRR 10.4 to 10.6, a new route with an inactive next hop gets the inactive next hop of the old route."""
+    return 1004 <= int(make_variable("FRR_VERSION_NUMBER")) <= 1006
+
+
+def zebra_keeps_old_nexthops() -> bool:
+    """If a route is sent again just as a route map changes, FRR 10 may keep the old map's result for its next hops."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1000
+
+
+def zebra_resolves_fec_nexthops() -> bool:
+    """Since FRR 10.2, zebra can be told to make LSPs for BGP-LU routes with recursive next hops."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1002
+
+
+def bgpd_restart_options() -> list[str]:
+    """Since FRR 10.5, bgpd holds its End-of-RIB marker back during a graceful restart only if it has -K."""
+    return ["-K"] * (int(make_variable("FRR_VERSION_NUMBER")) >= 1005)
 
 
 def has_mgmtd() -> bool:
@@ -45,8 +96,10 @@ def sanitizer_environment() -> list[str]:
 
 @functools.cache
 def stock_vtysh() -> str:
-    command = ["dpkg-divert", "--truename", make_variable("FRR_VTYSH")]
-    return subprocess.check_output(command, text=True).strip()
+    """FRR's own vtysh, also where an installed frr-pic has put its wrapper in that place."""
+    path = Path(make_variable("FRR_VTYSH"))
+    target = path.resolve()
+    return str(target.with_name("vtysh") if target.name == "vtysh-wrapper" else path)
 
 
 def vtysh() -> list[str]:

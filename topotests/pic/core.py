@@ -94,8 +94,7 @@ class Core(FedNetwork):
                 self[name].start(daemons + ["bgpd"], self._igp(name) + self._bgp(name, "r1", "e1", "e2"))
             else:
                 self[name].start(daemons, self._igp(name))
-        peers = ["p2"] if self.reflected else list(self.birds)
-        self.r1.start(daemons + ["staticd", "bgpd"], self._igp("r1") + self._bgp("r1", *peers), self.pic)
+        self.start_router()
         hub = self["p2" if self.reflected else "r1"]
         for name, bird in self.birds.items():
             preference = 200 if name == "e1" and not self.multipath else 100
@@ -104,6 +103,11 @@ class Core(FedNetwork):
             ipv4 = channel("ipv4", export=f"where net ~ {table.IPV4.range}")
             bird.session("four", self[name].loopback, 65000, hub.loopback, ipv4, options)
             bird.session("six", self[name].loopback6, 65000, hub.loopback6, ipv6, options)
+
+    def start_router(self, *zebra: str) -> None:
+        peers = ["p2"] if self.reflected else list(self.birds)
+        daemons = DAEMONS[self.igp] + ["bfdd", "staticd", "bgpd"]
+        self.r1.start(daemons, self._igp("r1") + self._bgp("r1", *peers), self.pic, zebra)
 
     def restore_transit(self) -> None:
         """The core routers have no BGP. Their routes go when their links do."""
@@ -140,10 +144,10 @@ class Core(FedNetwork):
         self.wait_table(exits)
         self.wait_rib(*neighbours)
 
-    def has_adjacencies(self) -> bool:
-        """Whether r1's OSPF has every link in its database, from both ends."""
-        four = self.r1.ask("ospfd", "show ip ospf database router")
-        six = self.r1.ask("ospf6d", "show ipv6 ospf6 database router detail")
+    def has_adjacencies(self, name: str = "r1") -> bool:
+        """Whether a router's OSPF has every link in its database, from both ends."""
+        four = self[name].ask("ospfd", "show ip ospf database router")
+        six = self[name].ask("ospf6d", "show ipv6 ospf6 database router detail")
         return four.count("another Router") == six.count("Point-To-Point") == 2 * len(METRICS)
 
     def wait_detour(self) -> None:

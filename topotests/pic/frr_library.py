@@ -65,6 +65,7 @@ if (build.frr_topotests() / "munet").is_dir():
 def adapt() -> None:
     topotest.fix_netns_limits = _set_all_at_once
     topotest.module_present = _kernel_has
+    topogen.tgen_defaults["frrdir"] = str(build.DAEMONS)
     # It would change the host's own sysctls.
     topotest.fix_host_limits = lambda: None
 

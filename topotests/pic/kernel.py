@@ -44,13 +44,19 @@ def _weighed(weights: dict[Hop, int]) -> Forwarding:
 def _objects(node: Node) -> dict[int, Forwarding]:
     objects = {entry["id"]: entry for entry in node.ip_json("nexthop show")}
     buckets = Counter((entry["id"], entry["bucket"]["nhid"]) for entry in node.ip_json("nexthop bucket"))
+    failed = {("pic-drop", one["dst"]) for one in node.ip_json("neighbour show nud failed") if one["dev"] == "pic-drop"}
     found = {}
     for number, entry in objects.items():
         weights: dict[Hop, int] = defaultdict(int)
-        for member in entry.get("group", [entry]):
+        members, handed_on = entry.get("group", [entry]), 0
+        for member in members:
             assert member["id"] in objects, "the kernel is changing"
             weight = buckets[number, member["id"]] if "resilient_args" in entry else member.get("weight", 1)
-            weights[_hop({"dev": "blackhole"} | objects[member["id"]])] += weight
+            hop = _hop({"dev": "blackhole"} | objects[member["id"]])
+            # A plain group hands the share of a member whose neighbour has failed to the next member.
+            is_skipped = hop in failed and "resilient_args" not in entry and member is not members[-1]
+            weights[hop] += 0 if is_skipped else weight + handed_on
+            handed_on = weight + handed_on if is_skipped else 0
         found[number] = _weighed(weights)
     return found
 

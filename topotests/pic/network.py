@@ -2,12 +2,13 @@
 """Nodes and links, addressed by rule, with a source and a sink for traffic."""
 
 import contextlib
+import ipaddress
 import shutil
 import tempfile
 from pathlib import Path
 from typing import Any, Iterable, Iterator, Optional, TypeVar
 
-from pic import bare
+from pic import bare, build, links
 from pic.router import Router
 from pic.traffic import Report, Traffic
 from pic.wait import SLOWNESS, until
@@ -18,8 +19,8 @@ Self = TypeVar("Self", bound="Network")
 _open: list["Network"] = []
 
 
-def _new_topology(directory: Path) -> Any:
-    if SLOWNESS > 1:
+def _new_topology(directory: Path, is_bare: bool) -> Any:
+    if is_bare or SLOWNESS > 1:
         return bare.Topology()
     from pic import frr_library
 
@@ -36,13 +37,15 @@ class Network:
     # Whether r1 forwards the source's traffic by eBPF.
     ebpf = False
     ebpf_megabytes = 16
+    # Whether the nodes are made without FRR's test library, which changes many of the kernel's settings.
+    is_bare = False
 
     def __init__(self) -> None:
         self.directory = Path(tempfile.mkdtemp(prefix="frr-pic-"))
         self.directory.chmod(0o755)
         # FRR's library allows one topology at a time, so a network inside another shares it.
         self.outer = _open[-1] if _open else None
-        self.topology: Any = self.outer.topology if self.outer else _new_topology(self.directory)
+        self.topology: Any = self.outer.topology if self.outer else _new_topology(self.directory, self.is_bare)
         _open.append(self)
         self.nodes: dict[str, Router] = {}
         self.ends: dict[tuple[str, str], tuple[int, int]] = {}
@@ -98,17 +101,28 @@ class Network:
         self.nodes[name] = Router(gear, len(self.nodes) + 1, self.directory / name)
         return self.nodes[name]
 
-    def link(self, a: str, b: str, suffix: str = "") -> None:
-        """A suffix tells a further link between the same nodes apart."""
+    def link(self, a: str, b: str, suffix: str = "", kind: str = "veth") -> None:
+        """A suffix tells a further link between the same nodes apart. The kind is that of a's end."""
         number = len(self.ends) // 2 + 1
-        self.topology.add_link(self[a].gear, self[b].gear, f"to-{b}{suffix}", f"to-{a}{suffix}")
+        if kind == "veth":
+            self.topology.add_link(self[a].gear, self[b].gear, f"to-{b}{suffix}", f"to-{a}{suffix}")
+        else:
+            links.add(self[a], self[b], f"to-{b}{suffix}", f"to-{a}{suffix}", kind, number)
         for host, (near, far) in enumerate([(a, b + suffix), (b, a + suffix)], 1):
             self.ends[near, far] = number, host
-            self[near].ip(
-                f"addr add {self.address(near, far)}/24 dev to-{far}",
-                f"addr add {self.address6(near, far)}/64 dev to-{far}",
-                f"link set to-{far} up",
-            )
+            self.bring_up(near, far)
+
+    def bring_up(self, near: str, far: str) -> None:
+        # Like networks then have the same link-local addresses. FRR's library has made one already.
+        if self.is_bare:
+            self[near].ip("link set to-{} address 02:00:00:01:{:02x}:{:02x}".format(far, *self.ends[near, far]))
+        # Without "nodad", the address is tentative whenever the link returns, and BIRD's BFD may fail to bind to it.
+        # A stock bgpd 10.3 then ends the new session, and at times never accepts another.
+        self[near].ip(
+            f"addr add {self.address(near, far)}/24 dev to-{far}",
+            f"addr add {self.address6(near, far)}/64 dev to-{far} nodad",
+            f"link set to-{far} up",
+        )
 
     def address(self, near: str, far: str) -> str:
         return "192.168.{}.{}".format(*self.ends[near, far])
@@ -119,7 +133,8 @@ class Network:
     def link_local_address(self, near: str, far: str) -> str:
         """The one that the kernel makes, or is about to."""
         mac = bytes.fromhex(self[near].ip_json(f"link show to-{far}")[0]["address"].replace(":", ""))
-        return f"fe80::{mac[0] ^ 2:x}{mac[1]:02x}:{mac[2]:x}ff:fe{mac[3]:02x}:{mac[4]:x}{mac[5]:02x}"
+        interface = bytes([mac[0] ^ 2, *mac[1:3], 0xFF, 0xFE, *mac[3:]])
+        return str(ipaddress.IPv6Address("fe80::") + int.from_bytes(interface, "big"))
 
     def route(self, near: str, far: str, *prefixes: str) -> None:
         """Kernel routes, for the nodes that are not under test."""
@@ -135,6 +150,8 @@ class Network:
         until(lambda: bool(self[near].ip_json(f"link show to-{far}")[0]["operstate"] == "UP") == up, "carrier")
 
     def mend(self, near: str, far: str) -> None:
+        if build.bgpd_acts_on_link_down():
+            self[near].wait_subnet_gone(f"to-{far}")
         self[far].ip(f"link set to-{near} up")
 
     @contextlib.contextmanager

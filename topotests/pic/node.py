@@ -116,8 +116,15 @@ class Node:
         for name in names:
             self.processes[name].send_signal(signal.SIGCONT)
 
+    def _stat(self, name: str) -> list[str]:
+        """The fields of /proc/PID/stat that follow the program's name."""
+        return Path(f"/proc/{self.processes[name].pid}/stat").read_text().rsplit(")", 1)[1].split()
+
+    def is_paused(self, name: str) -> bool:
+        return self._stat(name)[0] == "T"
+
     def cpu_seconds(self, name: str) -> float:
-        fields = Path(f"/proc/{self.processes[name].pid}/stat").read_text().rsplit(")", 1)[1].split()
+        fields = self._stat(name)
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def resident_megabytes(self, name: str) -> float:

@@ -1,9 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What every test run shares: the check after each topotest, and the closing line."""
+"""What every test run shares: the order of the files, the check after each topotest, and the closing line."""
 
 from typing import Any, Generator
 
 import pytest
+
+LONGEST = {"test_install.py", "test_packages.py", "test_side_by_side.py", "test_upgrade.py"}
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """The longest files go first, so that the run does not end with one worker at work alone."""
+    items.sort(key=lambda item: item.path.name not in LONGEST)
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -9,9 +9,11 @@
 
 Both egresses are at metric 20. e2 reaches e1 through r1, so only a tunnel to p2
 protects the way to e1. The source's second link to r1 is in the default VRF.
+With OSPF the core has no IPv6, so IPv6 routes have IPv4-mapped next hops.
 """
 
 import ipaddress
+import itertools
 import socket
 import struct
 from typing import Callable, Optional, Union
@@ -27,8 +29,9 @@ ROUTERS, EGRESSES = ["r1", "p1", "e1", "p2", "e2"], ["e1", "e2"]
 DAEMONS = {"ldp": ["isisd", "ldpd"], "isis-sr": ["isisd"], "ospf-sr": ["ospfd"]}
 # Stock zebra keeps the next hops of both if it gets two versions of an LSP within one run of its queue.
 SPACED_SPF = "spf-delay-ietf init-delay 500 short-delay 500 long-delay 500 holddown 0 time-to-learn 0"
-SR_BASE, IMPLICIT_NULL = 16000, 3
-LABELLED_IPV4, VPN = (1, 4), {4: (1, 128), 6: (2, 128)}
+SPACED_OSPF = "timers throttle spf 500 500 500"
+SR_BASE, IPV6_EXPLICIT_NULL, IMPLICIT_NULL, WITHDRAWN = 16000, 2, 3, 0x80000
+LABELLED, VPN = {4: (1, 4), 6: (2, 4)}, {4: (1, 128), 6: (2, 128)}
 LOCAL_PREF, EXTENDED_COMMUNITIES, PREFIX_SID = 5, 16, 40
 ROUTE_TARGET = struct.pack("!BBHI", 0, 2, 65000, 1)
 
@@ -45,6 +48,10 @@ def _labelled(prefix: str, label: int, distinguisher: bytes = b"") -> bytes:
         + head
         + network.network_address.packed[: (network.prefixlen + 7) // 8]
     )
+
+
+def _distinguisher(name: str) -> bytes:
+    return struct.pack("!HHI", 0, 65000, ROUTERS.index(name))
 
 
 def _internal(preference: int) -> bytes:
@@ -76,7 +83,8 @@ class Ring(Network):
     def __init__(self, transport: str) -> None:
         super().__init__()
         self.transport = transport
-        self.blocks = [table.IPV4] + [table.IPV6] * (transport != "ospf-sr")
+        self.has_ipv6_core = transport != "ospf-sr"
+        self.blocks = [table.IPV4] + [table.IPV6] * self.has_ipv6_core
         self.sessions: dict[str, socket.socket] = {}
         self.size = 0
 
@@ -93,16 +101,24 @@ class Ring(Network):
             self[name].ip(f"addr add {self.sid(name, 1)}/64 dev lo")
         for name in ROUTERS:
             enable_mpls(self, name, *self._metrics(name), *["source-core"] * (name == "r1"))
-            is_ingress = name == "r1"
-            config = self._igp(name) + self._bgp() * is_ingress
-            self[name].start(DAEMONS[self.transport] + ["bgpd"] * is_ingress, config, pic=is_ingress)
+            self.start_router(name)
+        self.connect()
+
+    def start_router(self, name: str, *zebra: str) -> None:
+        is_ingress = name == "r1"
+        config = self._igp(name) + self._bgp() * is_ingress
+        self[name].start(DAEMONS[self.transport] + ["bgpd"] * is_ingress, config, is_ingress, zebra)
+
+    def connect(self) -> None:
+        """Opens the sessions of the egresses, once r1 has labels for them."""
         for name in EGRESSES:
+            if name in self.sessions:
+                self.sessions[name].close()
             until(lambda: self.r1.loopback in self[name].run("ip", "route"), "the IGP")
             self.wait_transport(name)
-            families = (LABELLED_IPV4, *VPN.values())
-            self.sessions[name] = speaker.open_session(
-                self[name], 65000, self[name].loopback, self.r1.loopback, *families
-            )
+            families = (*LABELLED.values(), *VPN.values())
+            node = self[name]
+            self.sessions[name] = speaker.wait_session(node, 65000, node.loopback, self.r1.loopback, *families)
 
     def __exit__(self, failure: Optional[type], *details: object) -> None:
         super().__exit__(failure)
@@ -145,14 +161,14 @@ class Ring(Network):
             )
             lines += ["segment-routing on", f"segment-routing prefix {node.loopback}/32 index {number}"]
             lines += [f"segment-routing prefix {node.loopback6}/128 index {10 + number}"] * is_isis
-            lines += [SPACED_SPF] * is_isis
+            lines += [SPACED_SPF] if is_isis else [SPACED_OSPF] * (name != "r1")
         return "\n".join(lines) + "\nexit\n"
 
     def _bgp(self) -> str:
         lines = ["router bgp 65000", f"bgp router-id {self.r1.loopback}", "no bgp default ipv4-unicast"]
         for peer in (self[name].loopback for name in EGRESSES):
             lines += [f"neighbor {peer} remote-as 65000", f"neighbor {peer} passive"]
-            for family in ("ipv4 labeled-unicast", "ipv4 vpn", "ipv6 vpn"):
+            for family in ("ipv4 labeled-unicast", "ipv6 labeled-unicast", "ipv4 vpn", "ipv6 vpn"):
                 lines += [f"address-family {family}", f"neighbor {peer} activate", "exit-address-family"]
         lines += ["exit", "router bgp 65000 vrf red", f"bgp router-id {self.r1.loopback}"]
         for family in ("ipv4", "ipv6"):
@@ -162,7 +178,7 @@ class Ring(Network):
     def label(self, router: str, far: str, version: int = 4) -> int:
         """The label that a router expects on packets for another's loopback."""
         if self.transport != "ldp":
-            return SR_BASE + ROUTERS.index(far) + 1 + 10 * (version == 6)
+            return SR_BASE + ROUTERS.index(far) + 1 + 10 * (version == 6 and self.has_ipv6_core)
         prefix = f"{self[far].loopback}/32" if version == 4 else f"{self[far].loopback6}/128"
         bindings = self[router].show("mpls ldp binding", "ldpd").get("bindings", [])
         labels = {binding["localLabel"] for binding in bindings if binding["prefix"] == prefix}
@@ -175,10 +191,13 @@ class Ring(Network):
             return any("labels" in nexthop for route in routes for nexthop in route["nexthops"])
 
         until(lambda: is_labelled("ip", self[name].loopback), f"a label for {name}")
-        until(
-            lambda: table.IPV6 not in self.blocks or is_labelled("ipv6", self[name].loopback6),
-            f"an IPv6 label for {name}",
-        )
+        if self.has_ipv6_core:
+            until(lambda: is_labelled("ipv6", self[name].loopback6), f"an IPv6 label for {name}")
+
+    def nexthop(self, name: str, version: int) -> str:
+        if version == 4:
+            return self[name].loopback
+        return self[name].loopback6 if self.has_ipv6_core else f"::ffff:{self[name].loopback}"
 
     def sid(self, name: str, function: int) -> str:
         return f"fd00:a:{ROUTERS.index(name)}::{function}"
@@ -201,14 +220,14 @@ class Ring(Network):
         srv6: bool = False,
     ) -> None:
         """The table, under the egress's own route distinguisher, by default with a label for each family."""
-        distinguisher = struct.pack("!HHI", 0, 65000, ROUTERS.index(name))
+        distinguisher = _distinguisher(name)
         for block in self.blocks[: 1 if nexthop else None]:
             version = version_of(block.range)
             labels = [
                 IMPLICIT_NULL if srv6 else label(at) if label else self.vpn_label(name, version)
                 for at in range(self.size)
             ]
-            own = self[name].loopback6 if version == 6 or srv6 else self[name].loopback
+            own = self.nexthop(name, 6 if srv6 else version)
             address = bytes(8) + ipaddress.ip_address(nexthop or own).packed
             attributes = _internal(preference) + speaker.attribute(0xC0, EXTENDED_COMMUNITIES, ROUTE_TARGET)
             if srv6:
@@ -225,15 +244,35 @@ class Ring(Network):
                 some = b"".join(routes[at : at + speaker.PREFIXES_PER_UPDATE])
                 self.sessions[name].sendall(speaker.update(attributes + speaker.reach(VPN[version], address, some)))
 
+    def withdraw_vpn(self) -> None:
+        """Both egresses withdraw the table."""
+        for name, block in itertools.product(EGRESSES, self.blocks):
+            family = struct.pack("!HB", *VPN[version_of(block.range)])
+            for prefix in block.prefixes(self.size):
+                route = family + _labelled(prefix, WITHDRAWN, _distinguisher(name))
+                self.sessions[name].sendall(speaker.update(speaker.attribute(0x80, speaker.MP_UNREACH, route)))
+        until(
+            lambda: not any(self.r1.show(f"bgp vrf red ipv{version}", "bgpd").get("routes") for version in VPN),
+            "the VRF to be empty",
+        )
+
     def announce_labelled(self, name: str, host: str, label: int, preference: int) -> None:
         """The egress as an ASBR, with a BGP-LU route to a PE beyond it. It then plays that PE too."""
         if label != IMPLICIT_NULL:
             self[name].run("ip", "-M", "route", "replace", label, "dev", "lo")
-        route = speaker.reach(LABELLED_IPV4, socket.inet_aton(self[name].loopback), _labelled(f"{host}/32", label))
-        self.sessions[name].sendall(speaker.update(_internal(preference) + route))
+        self.send_labelled(name, [f"{host}/32"], label, preference)
+
+    def send_labelled(self, name: str, prefixes: list[str], label: int, preference: int, nexthop: str = "") -> None:
+        """BGP-LU routes of one family, all with the same label."""
+        version = version_of(prefixes[0])
+        address = ipaddress.ip_address(nexthop or self.nexthop(name, version)).packed
+        for at in range(0, len(prefixes), speaker.PREFIXES_PER_UPDATE):
+            some = b"".join(_labelled(prefix, label) for prefix in prefixes[at : at + speaker.PREFIXES_PER_UPDATE])
+            routes = speaker.reach(LABELLED[version], address, some)
+            self.sessions[name].sendall(speaker.update(_internal(preference) + routes))
 
     def withdraw_labelled(self, name: str, host: str) -> None:
-        route = struct.pack("!HB", *LABELLED_IPV4) + _labelled(f"{host}/32", 0x80000)
+        route = struct.pack("!HB", *LABELLED[4]) + _labelled(f"{host}/32", WITHDRAWN)
         self.sessions[name].sendall(speaker.update(speaker.attribute(0x80, speaker.MP_UNREACH, route)))
 
     def resize(self, size: int) -> None:

@@ -6,6 +6,7 @@ import json
 import re
 import socket
 import time
+from pathlib import Path
 from typing import Any, Optional, Sequence
 
 from pic import build, model
@@ -17,7 +18,8 @@ FIRST_ID = 250_000_000
 QUIET_SECONDS = 0.5
 KERNEL_STATE = ["address", "neighbour", "nexthop", "route show table all"]
 DAEMON_STATE = {
-    "zebra": ["ip route vrf all", "ipv6 route vrf all", "mpls table", "pic events vrf all", "pic verify vrf all"],
+    "zebra": ["ip route vrf all", "ipv6 route vrf all", "mpls table", "mpls fec"]
+    + [f"pic {report} vrf all" for report in ("events", "unprotected", "nexthop", "verify")],
     "bgpd": ["bgp vrf all ipv4", "bgp vrf all ipv6", "bgp nexthop"],
 }
 
@@ -27,16 +29,21 @@ class Router(Node):
     # Whether the node has frr-pic installed, so that its plain vtysh knows our commands.
     is_installed = False
 
+    def __init__(self, gear: Any, number: int, directory: Path) -> None:
+        super().__init__(gear, number, directory)
+        if build.directory_script():
+            self.run("sh", "-c", build.directory_script())
+
     @property
     def shell(self) -> list[str]:
-        return ["vtysh"] if self.is_installed else build.vtysh()
+        return [build.make_variable("FRR_VTYSH")] if self.is_installed else build.vtysh()
 
     def start(self, daemons: Sequence[str], config: str, pic: bool = False, zebra: Sequence[str] = ()) -> None:
         """Starts zebra, with its options, and the other daemons; then configures them."""
         self.has_pic = pic
         self.write("/etc/frr/vtysh.conf", "service integrated-vtysh-config\n")
         self.write("/etc/frr/frr.conf", "log timestamp precision 3\n" + config)
-        self.run("chown", "-R", "frr:frr", "/etc/frr", "/var/run/frr")
+        self.run("chown", "-R", build.OWNER, "/etc/frr", "/var/run/frr/")
         if build.has_mgmtd():
             self.start_daemon("mgmtd")
         self.start_daemon("zebra", *zebra)
@@ -77,8 +84,14 @@ class Router(Node):
         return answer[:-4].decode()
 
     def read_config(self) -> None:
-        output = self.run(*self.shell, "-b")
-        assert "%" not in output, output
+        def attempt() -> list[str]:
+            """In FRR 10.7, mgmtd may lock a daemon's datastore just as vtysh sends the daemon its part."""
+            output = self.run(*self.shell, "-b")
+            return [] if "datastore locked by another session" in output else [output]
+
+        (output,) = until(attempt, "the daemons to take their configuration")
+        # FRR 10.7 notes that mgmtd has this configuration already.
+        assert not re.search("%(?! Configuration applied with notes)", output), output
 
     def try_vtysh(self, *commands: str) -> tuple[int, str]:
         return self.attempt(*self.shell, *(word for command in commands for word in ("-c", command)))
@@ -148,6 +161,19 @@ class Router(Node):
         """Until just this many BFD sessions are up."""
         until(lambda: [peer["status"] for peer in self.show("bfd peers", "bfdd")].count("up") == sessions, "BFD")
 
+    def wait_subnet_gone(self, link: str) -> None:
+        """Until zebra, if it is running, has removed the subnets of a link that is down.
+
+        If zebra handles a link's failure and return in one run, it reports no change to bgpd. Since FRR 10.5, bgpd
+        then keeps the next hops invalid that it gave up when the link went down.
+        """
+        if "zebra" not in self.processes or self.is_paused("zebra"):
+            return
+        if any("LOWER_UP" in found["flags"] for found in self.ip_json(f"link show {link}")):
+            return
+        for family in ("ip", "ipv6"):
+            until(lambda: f" {link}," not in self.ask("zebra", f"show {family} route connected"), "the subnet to go")
+
     def our_objects(self) -> list[Any]:
         return [found for found in self.ip_json("nexthop show protocol 11") if FIRST_ID <= found["id"] < 2**28]
 
@@ -167,8 +193,8 @@ class Router(Node):
         if self.has_pic:
             until(self._check_at_rest, f"{self.name} to settle", seconds)
 
-    def wait_quiet(self, seconds: float = 60) -> None:
-        """Settles, where no state is known to wait for: until zebra has had no update for a while."""
+    def wait_idle(self, seconds: float = 60) -> None:
+        """Until zebra has had no update for a while."""
 
         def updates() -> str:
             return self.ask("zebra", "show zebra dplane")
@@ -182,6 +208,10 @@ class Router(Node):
             )
 
         until(is_quiet, f"{self.name} to be quiet", seconds)
+
+    def wait_quiet(self, seconds: float = 60) -> None:
+        """Settles, where no state is known to wait for."""
+        self.wait_idle(seconds)
         self.settle(seconds)
 
     def save_state(self, name: str) -> None:
@@ -205,6 +235,6 @@ class Router(Node):
         for daemon in [daemon for daemon in reversed(MODULES) if daemon in self.processes]:
             status = self.stop(daemon)
             assert status == 0, f"{daemon} exited with {status}: {self.log(daemon)[-3000:]}"
-            assert "showing active allocations in memory group Prefix" not in self.log(daemon)
+            assert not re.findall("memstats: +PIC.*", self.log(daemon))
         assert self.our_objects() == []
         assert "pic-drop" not in [link["ifname"] for link in self.ip_json("link show")]

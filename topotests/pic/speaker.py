@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Iterator
 
 from pic.node import Node
+from pic.wait import until
 
 # From the University of Oregon's RouteViews project, as Debian's python3-pyasn ships them.
 _DUMPS = Path("/usr/lib/python3/dist-packages/data")
@@ -109,6 +110,18 @@ def open_session(node: Node, asn: int, local: str, neighbor: str, *families: tup
     assert session.recv(4096), "the session was refused"
     session.sendall(_message(KEEPALIVE))
     return session
+
+
+def wait_session(node: Node, asn: int, local: str, neighbor: str, *families: tuple[int, int]) -> socket.socket:
+    """Tries to open a session until it is accepted. bgpd refuses a peer until zebra has said that it is reachable."""
+
+    def attempt() -> socket.socket:
+        try:
+            return open_session(node, asn, local, neighbor, *families)
+        except ConnectionError as error:
+            raise AssertionError(error) from error
+
+    return until(attempt, f"bgpd to accept {node.name}")
 
 
 def speak(node: Node, peer: Peer, local: str, neighbor: str) -> socket.socket:

@@ -2,6 +2,7 @@
 """The prefixes that tests announce, and the addresses in them that are probed."""
 
 import ipaddress
+import socket
 from dataclasses import dataclass
 
 
@@ -21,8 +22,11 @@ class Block:
 
     def prefixes(self, count: int) -> list[str]:
         whole = ipaddress.ip_network(self.range)
-        first, step = whole.network_address, 1 << (whole.max_prefixlen - self.length)
-        return [f"{first + index * step}/{self.length}" for index in range(count // self.divisor)]
+        first, step = int(whole.network_address), 1 << (whole.max_prefixlen - self.length)
+        # The ipaddress module formats addresses several times more slowly.
+        family, size = (socket.AF_INET, 4) if whole.version == 4 else (socket.AF_INET6, 16)
+        numbers = range(first, first + count // self.divisor * step, step)
+        return [f"{socket.inet_ntop(family, number.to_bytes(size, 'big'))}/{self.length}" for number in numbers]
 
     def address(self, index: int) -> str:
         return str(ipaddress.ip_network(self.prefix(index))[1])

@@ -24,6 +24,16 @@ class Report:
         return int(max(target["lost"] for target in self.targets.values()))
 
     @property
+    def longest_pause(self) -> float:
+        """The most seconds between two arrivals at any one address. It shows a stalled sender, which loss does not."""
+        return float(max(target["longest_pause_usec"] for target in self.targets.values()) / 1e6)
+
+    @property
+    def left_at(self) -> float:
+        """When, by time.monotonic(), the first address that moved got its last packet the old way."""
+        return float(min(target["left_at_usec"] for target in self.targets.values() if target["moves"]) / 1e6)
+
+    @property
     def dark(self) -> set[str]:
         """The addresses that nothing reached."""
         return {address for address, target in self.targets.items() if not target["via"]}
@@ -44,9 +54,11 @@ class Traffic:
 
     report: Report
 
-    def __init__(self, source: Node, sink: Node, addresses: Iterable[str], usec: int, rounds: int) -> None:
-        self.command = [str(build.BUILD / "topotests/probe"), source.namespace, sink.namespace]
-        self.command += [str(usec), str(rounds), *addresses]
+    def __init__(
+        self, source: Node, sink: Node, addresses: Iterable[str], usec: int, rounds: int, two_cpus: bool = False
+    ) -> None:
+        self.command = [str(build.BUILD / "topotests/probe"), *["--two-cpus"] * two_cpus]
+        self.command += [source.namespace, sink.namespace, str(usec), str(rounds), *addresses]
         self.process: Optional[subprocess.Popen[str]] = None
 
     def __enter__(self) -> "Traffic":

@@ -8,28 +8,36 @@
 
 from typing import Any, Sequence
 
-from pic import table
+from pic import links, table
 from pic.bird import channel
 from pic.fed import FedNetwork
 
 
 class Upstreams(FedNetwork):
     def __init__(
-        self, count: int = 2, bfd: bool = False, zebra: Sequence[str] = (), link_local: str = "", **options: Any
+        self,
+        count: int = 2,
+        bfd: bool = False,
+        zebra: Sequence[str] = (),
+        link_local: str = "",
+        link_kind: str = "veth",
+        **options: Any,
     ) -> None:
-        """If a link-local address is given, all upstreams have that one."""
+        """If a link-local address is given, all upstreams have that one. The kind of link is u1's."""
         super().__init__(**options)
         self.names = [f"u{number}" for number in range(1, count + 1)]
-        self.bfd, self.zebra, self.link_local = bfd, zebra, link_local
+        self.bfd, self.zebra, self.link_local, self.link_kind = bfd, zebra, link_local, link_kind
 
     def build(self) -> None:
         for name in self.names:
             self.add_exit(name)
-            self.link("r1", name)
+            self.link("r1", name, kind=self.link_kind if name == "u1" else "veth")
             if self.link_local:
                 self[name].ip("link set to-r1 addrgenmode none", "addr flush dev to-r1 scope link")
                 self.restore_link_local(name)
             self.peer(name)
+        if self.link_kind != "veth":
+            links.add_decoys(self.r1, self["u1"])
         self.r1.sysctl("net.ipv4.nexthop_compat_mode", self.compat_mode)
         self.start_router()
 

@@ -77,11 +77,14 @@ def test_multipath_among_backups_and_among_primaries(net):
 
     with weights(net, u2=net.weight("u1")):
         net.wait_rib("u1", "u2")
-        net.wait_standby("u3")
-        with net.r1.paused("zebra", "bgpd"):
-            net.cut("r1", "u1")
-            net.wait_delivery("u2")
-            net.cut("r1", "u2")
+        net.wait_backup(PREFIX, net.address("u3", "r1"))
+        net.r1.wait_quiet()
+        with net.r1.paused("bgpd"):
+            # Beside several primaries the kernel holds no backup, so it is the module that brings u3 in.
+            with net.r1.paused("zebra"):
+                net.cut("r1", "u1")
+                net.wait_delivery("u2")
+                net.cut("r1", "u2")
             net.wait_delivery("u3")
         net.wait_rib("u3")
         net.mend("r1", "u1")

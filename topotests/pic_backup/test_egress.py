@@ -77,6 +77,35 @@ def test_ibgp_backup_takes_over(net, next_hop_self):
         rest(net)
 
 
+def test_orderly_end_of_a_session_is_left_to_bgp(net):
+    """The upstream still forwards, whereas a router on the way to r2 might send the traffic back."""
+    shutdown = [f"neighbor {address('u1', 'r1')} shutdown" for address in (net.address, net.address6)]
+    endings = [
+        (
+            lambda: net.r1.configure("router bgp 65000", *shutdown),
+            lambda: net.r1.configure("router bgp 65000", *(f"no {line}" for line in shutdown)),
+        ),
+        (lambda: net.birds["u1"].control('disable "to_*"'), lambda: net.birds["u1"].control("enable all")),
+    ]
+    for end, begin in endings:
+        rest(net)
+        net.r1.take_repairs(1)
+        with net.lossless():
+            end()
+            net.wait_rib("r2")
+        assert net.r1.take_repairs(1) == []
+        begin()
+
+
+def test_broken_session_is_repaired(net):
+    rest(net)
+    net.r1.take_repairs(1)
+    net["u1"].kill_all()
+    net.wait_rib("r2")
+    assert sum(repair["prefixes"] for repair in net.r1.take_repairs(1)) == net.total
+    net.birds["u1"].apply()
+
+
 def test_backup_exit_that_prefers_the_primary_is_no_worse_than_stock(net):
     """r2 then advertises nothing, so there is no backup that could loop."""
     rest(net)

@@ -63,6 +63,8 @@ class TestDirectPeers:
             net.birds["e1"].routes("v4", [f"{one} bgp_med = 5;" for one in table.IPV4.prefixes(net.size)])
             net.birds["e1"].apply()
             until(lambda: selections() >= before + net.size, "bgpd's updates")
+            # FRR 10 sends the routes in a later task than the selection, but before it answers again.
+            selections()
             with net.r1.paused("bgpd"):
                 net.r1.resume("zebra")
                 until(lambda: metric_in_rib() == 5, "zebra to read them", 20)

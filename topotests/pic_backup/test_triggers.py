@@ -46,7 +46,7 @@ class TestLinksAndSessions:
             recover(net, lambda: mend(net))
 
     def test_unprotected_routes_do_not_hold_up_the_standbys(self, net):
-        """To remove them the kernel would walk the whole table first. They take their cover, as on stock."""
+        """To remove them the kernel would walk the whole table. They follow their covering route, as on stock."""
         lone, cover, (host,) = "10.200.0.0/24", "10.200.0.0/16", net.own(["10.200.0.1"])
         net.load(SIZES[0])
         for name, prefix in (("u1", lone), ("u3", cover)):
@@ -148,12 +148,14 @@ class TestBfd:
     def test_administrative_shutdown_is_no_failure(self, net):
         net.load(SIZES[0])
         net.r1.wait_bfd(4)
-        with net.lossless() as traffic, net.r1.paused("bgpd"):
-            net.r1.configure_daemon("bfdd", "bfd", "profile fast", "shutdown")
-            net.r1.wait_bfd(0)
-            net.r1.settle()
-        assert traffic.report.via == {"u1"}
-        assert net.r1.take_repairs(1) == []
+        # BIRD answers by closing its BGP sessions, which is a failure as soon as bgpd reads it.
+        with net.r1.paused("bgpd"):
+            with net.lossless() as traffic:
+                net.r1.configure_daemon("bfdd", "bfd", "profile fast", "shutdown")
+                net.r1.wait_bfd(0)
+                net.r1.settle()
+            assert traffic.report.via == {"u1"}
+            assert net.r1.take_repairs(1) == []
 
 
 class TestLinksAndSessionsOnEbpf(TestLinksAndSessions):

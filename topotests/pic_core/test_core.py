@@ -6,6 +6,7 @@ bgpd is stopped during each failure, so only the module can have repaired it.
 
 import pytest
 
+from pic import build
 from pic.core import Core
 from pic.wait import until
 
@@ -74,6 +75,13 @@ class CoreTests:
                     net.wait_members("p2")
                     net.wait_delivery("e1")
                     writes[name, size] = net.r1.take_repair_writes(size)
+                    if name == "attached-link" and build.bgpd_acts_on_link_down():
+                        # bgpd may withdraw the routes before it reads that the IGP has a new path.
+                        assert net.r1.counted_since(before)["routeWrites"] < IGP_WRITES, name
+                        net.r1.resume("bgpd")
+                        net.r1.wait_quiet()
+                        net.wait_rib("p2")
+                        before = net.r1.counters()
                     with net.lossless():
                         net.r1.resume("bgpd")
                         net.wait_rib("p2")
@@ -88,10 +96,15 @@ class CoreTests:
         writes = []
         for size in SIZES:
             net.load(size, "p1", "e2")
+            # e1's route then leaves in one step, so that the count has no detour in it.
+            net.cut("p2", "e1")
+            # ospf6d may withdraw that route for a moment when it hears of this cut.
+            net.r1.wait_idle()
+            net.wait_rib("p1", "e2")
             net.wait_delivery("e1", "e2")
+            # The first and last prefixes have both paths, but bgpd may still be at those between.
+            net.r1.wait_quiet()
             with net.r1.paused("bgpd"):
-                # e1's route leaves in one step, so that the count has no detour in it.
-                net.cut("p2", "e1")
                 net.r1.take_repairs(size)
                 before = net.r1.counters()
                 net.kill_e1()
@@ -121,6 +134,38 @@ class TestOspfOnEbpf(CoreTests):
 
 class TestOspfInCompatMode(CoreTests):
     igp, compat_mode = "ospf", 1
+
+    def test_next_hops_stay_reachable_until_spf(self, net, single_egress):
+        """In this mode zebra hears that the kernel has deleted the IGP's IPv6 routes, and tries to put them back."""
+        net.load(SIZES[0], "p1", exits=1)
+        before = net.r1.counters()
+        egress = net["e1"].loopback6
+        with net.r1.paused("bgpd"):
+            with net.r1.paused("ospfd", "ospf6d"):
+                net.cut("r1", "p1")
+                until(lambda: "protocol is down" in net.r1.ask("zebra", "show interface to-p1"), "zebra to see it")
+                net.r1.wait_idle()
+                assert "unresolved" not in net.r1.ask("zebra", f"show ipv6 nht {egress}")
+            net.wait_members("p2")
+            net.wait_delivery("e1")
+        net.r1.wait_quiet()
+        assert build.bgpd_acts_on_link_down() or net.r1.counted_since(before)["routeWrites"] < IGP_WRITES
+        net.mend("r1", "p1")
+        net.wait_rib("p1")
+
+    def test_igp_route_returns_with_its_link_before_spf(self, net):
+        net.load(SIZES[0], "p1", "e2")
+
+        def uses_link():
+            return " to-p1 " in net.r1.attempt("ip", "route", "get", net["e1"].loopback6)[1]
+
+        with net.r1.paused("bgpd", "ospfd", "ospf6d"):
+            net.cut("r1", "p1")
+            net.r1.wait_idle()
+            assert not uses_link()
+            net.mend("r1", "p1")
+            until(uses_link, "the route to return")
+        net.wait_rib("p1", "e2")
 
     def test_says_what_the_mode_costs_and_leaves_it(self, net):
         assert "nexthop_compat_mode is 1" in net.r1.log("zebra")

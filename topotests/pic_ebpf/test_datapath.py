@@ -103,6 +103,7 @@ def test_neighbours_are_followed_and_kept_fresh(net):
         return net.r1.ip_json(f"neigh show {gateway}")[0]
 
     with kernel_drops(net), net.r1.paused("bgpd"), net["u1"].paused("bird"):
+        net["u1"].sysctl("net.ipv4.conf.to-r1.arp_notify", 1)
         net["u1"].sysctl("net.ipv6.conf.to-r1.ndisc_notify", 1)
         net["u1"].ip("link set to-r1 address 02:00:00:00:00:77")
         until(lambda: neighbour().get("lladdr") == "02:00:00:00:00:77", "the new address")
@@ -123,6 +124,25 @@ def test_interfaces_that_cannot_have_it_say_why(net):
     until(lambda: states()["late"] == "attached", "the late interface")
     assert "1 to 15" in net.r1.try_vtysh("configure", f"pic ebpf interface {'x' * 16}")[1]
     net.r1.configure(*(f"no pic ebpf interface {name}" for name in names))
+
+
+def test_kernel_is_read_again_after_lost_notifications(net):
+    """The links need many datagrams, and the changes come when the socket is already full."""
+
+    def overruns():
+        return sum(int(line.split()[8]) for line in net.r1.run("cat", "/proc/net/netlink").splitlines()[1:])
+
+    own, *others = table.IPV4.sample(net.size, 16)
+    net.r1.ip(*(f"link add spare{number} group 7 type veth" for number in range(50)))
+    before = overruns()
+    with net.r1.paused("zebra"):
+        flood = [f"neigh replace 192.0.2.1 dev spare0 lladdr 02:00:00:00:00:0{turn % 2}" for turn in range(40_000)]
+        net.r1.ip(*flood, f"addr add {own}/32 dev spare49")
+        assert overruns() > before
+    with kernel_drops(net):
+        until(lambda: net.burst([own, *others]).dark == {own}, "the router to keep the packets for its new address")
+        net.r1.ip("link delete group 7")
+        net.wait_delivery("u1", addresses=[own, *others])
 
 
 def test_full_map_and_failed_load_leave_forwarding_to_the_kernel(net):

@@ -2,11 +2,12 @@
 """What r1 advertises to its BIRD peers. Of the sources, a is preferred to b, and b to the external c."""
 
 import re
+import signal
 from collections import Counter
 
 import pytest
 
-from pic import table
+from pic import build, table
 from pic.bird import Bird, channel
 from pic.network import Network
 from pic.wait import until
@@ -17,7 +18,10 @@ BLOCKS = {"ipv4": table.IPV4, "ipv6": table.IPV6}
 PREFERENCES = {"a": 300, "b": 200, "c": 100}
 WATCHERS = ["w", "x"]
 EXTERNAL_AS = 65003
+END_OF_RIB_SIZE = 11
 BEST_EXTERNAL = "bgp advertise-best-external"
+# Each has zebra write the routes again, and report that to bgpd.
+REWRITES = ["pic disable", "no pic disable", "ip protocol bgp route-map source", "no ip protocol bgp"]
 
 
 class Star(Network):
@@ -81,6 +85,20 @@ class Star(Network):
         until(check, f"{watcher} to hear {source}")
         self.r1.wait_quiet()
         check()
+
+    def advertised(self, watcher):
+        summary = self.r1.show("bgp summary", "bgpd")
+        peers = [summary[f"{family}Unicast"]["peers"][peer] for family, peer in self.neighbors(watcher).items()]
+        return sum(peer.get("pfxSnt", 0) for peer in peers)
+
+    def have_zebra_rewrite(self, line):
+        def updates():
+            return int(re.findall(r"Route updates: *(\d+)", self.r1.ask("zebra", "show zebra dplane"))[0])
+
+        before = updates()
+        self.r1.configure(line)
+        until(lambda: updates() >= before + SIZE, f"zebra to act on {line}")
+        self.r1.wait_quiet()
 
     def wire(self, watcher):
         return Wire(self.r1, f"to-{watcher}")
@@ -156,7 +174,43 @@ class TestBestExternal:
                 net.announce(*sources)
                 net.wait_heard("w", "c")
         assert wire.withdrawals == 0
+        net.r1.configure("zebra route-map delay-timer 1", "route-map source permit 10", f"set src {net.r1.loopback}")
+        for line in REWRITES:
+            with net.wire("w") as wire:
+                net.have_zebra_rewrite(line)
+                net.wait_heard("w", "c")
+            assert wire.withdrawals == 0
         net.r1.configure("no bgp suppress-fib-pending")
+
+    def test_comes_later_than_suppress_fib_pending_and_the_best_path(self, net):
+        """zebra has installed the best path without a report, and has no reason to install it again."""
+        net.announce()
+        net.announce("a")
+        net.r1.wait_quiet()
+        net.r1.configure("bgp suppress-fib-pending")
+        net.announce("a", "c")
+        net.wait_heard("w", "c")
+        net.r1.configure("no bgp suppress-fib-pending")
+
+    def test_is_advertised_after_a_graceful_restart(self, net):
+        """bgpd then selects outside its work queue."""
+        net.bgp("bgp graceful-restart", "bgp graceful-restart preserve-fw-state")
+        for bird in net.birds.values():
+            for name, text in bird.protocols.items():
+                bird.protocols[name] = text.replace("restart aware", "restart on")
+            bird.apply()
+        net.announce("a", "b", "c")
+        net.wait_heard("w", "c")
+        net.r1.vtysh("write memory")
+        net.r1.stop("bgpd", signal.SIGKILL)
+        with net.wire("w") as wire:
+            net.r1.start_daemon("bgpd", *build.bgpd_restart_options())
+            net.r1.run(*net.r1.shell, "-b")
+            until(lambda: net.advertised("w") == len(BLOCKS) * SIZE, "the external paths")
+            net.wait_heard("w", "c")
+        # A peer drops at the End-of-RIB marker what has not been sent again.
+        kinds = "".join("e" if len(update) <= END_OF_RIB_SIZE else "u" for update in wire.updates)
+        assert re.fullmatch("(u+e){2}", kinds)
 
 
 class TestReflector:
@@ -192,6 +246,38 @@ class TestReflector:
         assert wire.updates and not any(
             bytes([0, 1]) + PREFERENCES["a"].to_bytes(2, "big") in update for update in wire.updates
         )
+
+    def test_reports_from_zebra_do_not_bring_the_best_path_back(self, net):
+        self.diverse(net)
+        net.r1.configure("bgp suppress-fib-pending")
+        net.announce("a", "b", "c")
+        net.wait_heard("w", "b")
+        for line in ("pic disable", "no pic disable"):
+            net.have_zebra_rewrite(line)
+            net.wait_heard("w", "b")
+        net.r1.configure("no bgp suppress-fib-pending")
+        net.announce("a", "b", "c")
+
+    @pytest.mark.parametrize("group", ["", "clients"])
+    def test_setting_goes_with_its_neighbour_or_peer_group(self, net, group):
+        """Nothing comes between the removal and the new one of the same name."""
+
+        def made():
+            lines = [f"neighbor {group} peer-group"] * bool(group)
+            for family, neighbor in net.neighbors("w").items():
+                lines += [f"neighbor {neighbor} remote-as 65000", f"neighbor {neighbor} timers connect 1"]
+                lines += [f"neighbor {neighbor} peer-group {group}"] * bool(group)
+                lines += [f"address-family {family} unicast", f"neighbor {neighbor} activate"]
+                lines += [f"neighbor {neighbor} route-reflector-client", "exit-address-family"]
+            return lines
+
+        names = [group] if group else net.neighbors("w").values()
+        self.diverse(net, "no")
+        net.bgp(*made(), *(f"neighbor {name} advertise diverse-path backup" for name in names))
+        net.wait_heard("w", "b")
+        net.bgp(*(f"no neighbor {name}" for name in names), *made())
+        net.wait_heard("w", "a")
+        assert "diverse-path" not in net.r1.vtysh("show running-config")
 
     def test_nothing_else_is_advertised_where_the_best_is_external(self, net):
         self.diverse(net)

@@ -163,6 +163,8 @@ class TestIsisSegmentRouting(VpnTests):
         def way(near, far):
             return lambda address: {(near, net.sid(far, version_of(address)))}
 
+        # Since FRR 10.5, bgpd keeps an imported MPLS path when an SRv6 path replaces it, and the other way round.
+        net.withdraw_vpn()
         net.resize(SIZES[0])
         net.announce_vpn("e1", 200, srv6=True)
         net.announce_vpn("e2", 100, srv6=True)
@@ -177,6 +179,7 @@ class TestIsisSegmentRouting(VpnTests):
             assert net.r1.counted_since(before)["routeWrites"] < IGP_WRITES
         net.revive_e1()
         net.wait_ways(way("p1", "e1"))
+        net.withdraw_vpn()
 
     def test_three_levels_lose_an_asbr_and_then_an_egress(self, net):
         """Both ASBRs reach the first far PE, and e2 alone the second."""

@@ -71,7 +71,10 @@ class TestVrfs:
             return net.r1.pic("summary")["leaves"]
 
         def orphans(table_id):
-            """The kernel routes that zebra heard of after the VRF's end, which it gives to the default VRF."""
+            """The kernel routes that zebra gives to the default VRF.
+
+            Only those that it heard of after the VRF's end get leaves. FRR 10 lists the earlier ones too.
+            """
             return net.r1.ask("zebra", f"show ipv6 route table {table_id}").count("K>*")
 
         gateway = net.address("u2", "r1")
@@ -84,11 +87,11 @@ class TestVrfs:
                 until(lambda: net.r1.coverage("unprotected", "spare") == 20, "the VRF's routes")
                 kernel_routes = [f"route add blackhole {p} table {table_id}" for p in table.IPV6.prefixes(100)]
                 net.r1.ip(*kernel_routes, "link del spare")
-                until(lambda: leaves() == before + orphans(table_id), "its leaves to go")
+                until(lambda: before <= leaves() <= before + orphans(table_id), "its leaves to go")
                 net.r1.run("ip", "-6", "route", "flush", "table", table_id)
                 until(lambda: leaves() == before, "the orphans to go")
 
-    def test_evpn_type_5_is_passed_through_whole(self, net):
+    def test_evpn_type_5_from_a_stock_vtep_is_taken(self, net):
         """A second link to u3, in the default VRF, is the underlay."""
         net.link("r1", "u3", "-core")
         add_vrf(net, "u3", "red", 10, "sink")
@@ -124,7 +127,7 @@ class TestVrfs:
         host = net.own(["10.1.0.1"])
         for _ in range(2):
             net.wait_delivery("u3", addresses=host)
-            assert net.r1.pic("route 10.1.0.0/24 vrf red")["leaf"]["passedThrough"] == "encapsulation"
+            assert [member["interface"] for member in group(net, "red", "10.1.0.0/24")["members"]] == ["br10"]
             net.r1.ip("link set br10 down")
             until(lambda: not net.r1.show("ip route vrf red 10.1.0.0/24", "zebra"), "the route to go")
             net.r1.ip("link set br10 up")

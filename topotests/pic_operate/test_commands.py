@@ -17,7 +17,9 @@ SETTINGS = {
     "pic disable": "pic disable",
     "debug zebra pic": "debug zebra pic",
     "pic resolve host-only": "pic resolve host-only",
+    "pic repair-interface to-u2": "pic repair-interface to-u2",
     "pic max-depth 3": "pic max-depth 3",
+    "pic withdrawal-burst 500": "pic withdrawal-burst 500",
     "pic ebpf interface to-source": "pic ebpf memory 2\npic ebpf interface to-source",
     "pic unreachable announce": "pic unreachable announce\npic unreachable receive",
     "pic unreachable lifetime 9": "pic unreachable lifetime 9\npic unreachable threshold 9",
@@ -180,7 +182,7 @@ def test_graph_is_graphviz(net):
 
 
 def test_memory_is_shown(net):
-    assert net.r1.allocations() > net.total
+    assert net.r1.allocations() > net.r1.pic("summary")["pathlists"]
 
 
 def test_prometheus_recipe(net):

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from pic import kernel, table
+from pic import build, kernel, table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
@@ -15,6 +15,15 @@ ECMP = {"10.200.0.0/24": "10.200.0.1", "2001:db8:ffff::/64": "2001:db8:ffff::1"}
 
 def group_of(net, prefix=PREFIX):
     return net.r1.pic(f"route {prefix}")["leaf"]["group"]
+
+
+def revive_next_hops(net, names):
+    """If zebra sees a link's failure and return in one run, bgpd keeps its next hops invalid until a longer failure."""
+    net.r1.wait_idle()
+    for name in names:
+        if any(f" {address} invalid" in net.r1.ask("bgpd", "show bgp nexthop") for address in net.neighbors(name)):
+            net.cut("r1", name)
+            net.mend("r1", name)
 
 
 class UpstreamTests:
@@ -44,6 +53,8 @@ class TestBounces(UpstreamTests):
                 time.sleep(seconds)
                 for node, link in ends:
                     node.ip(f"link set {link} up")
+                if build.bgpd_acts_on_link_down():
+                    revive_next_hops(net, names)
                 net.wait_rest()
                 until(lambda: all(len(kernel.routes(net.r1)[prefix].shares) == 2 for prefix in ECMP), "both legs")
                 assert net.burst(ECMP.values()).lost == 0

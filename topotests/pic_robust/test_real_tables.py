@@ -39,17 +39,20 @@ def test_every_backup_is_the_path_that_bgpd_settles_on(net):
         net.wait_rest()
 
         after = kernel.routes(net.r1)
-        assert {prefix for prefix, backup in backups.items() if backup} == backups.keys() & after.keys()
+        # The backup of a prefix that no other peer has is the default route, if one of them sends it.
+        gone, default = backups.keys() - after.keys(), after.get("0.0.0.0/0" if net.version == 4 else "::/0")
+        assert all(backups[prefix] for prefix in backups.keys() & after.keys())
+        assert all(backups[prefix] == (default.gateways if default else set()) for prefix in gone)
         assert [
             prefix for prefix in backups.keys() & after.keys() if not backups[prefix] <= after[prefix].gateways
         ] == []
         (repair,) = net.r1.take_repairs(1)
         print(f"{busiest} carried {count} prefixes: {repair}")
-        assert repair["prefixes"] == count - len(backups.keys() - after.keys())
+        assert repair["prefixes"] == count - (0 if default else len(gone))
         assert repair["kernelWrites"] < 10
 
     # For each group that it empties, the kernel would walk the whole table under its lock.
-    protected = {prefix for prefix, route in after.items() if any(gateway for _, gateway in route.standbys)}
+    protected = {prefix for prefix, route in after.items() if any(link != "pic-drop" for link, _ in route.standbys)}
     with net.r1.paused("zebra", "bgpd"):
         net.cut("r1", "lan")
         assert protected <= kernel.routes(net.r1).keys()

@@ -6,10 +6,12 @@ import signal
 import pytest
 
 from pic import kernel, table
+from pic.core import Core
 from pic.upstreams import Upstreams
 from pic.wait import until
 
-KEEP = ["-K8"]
+# Long enough for every BGP session to come back first, on a busy machine too.
+KEEP = ["-K15"]
 CLIENTS = ["staticd", "bgpd", "bfdd"]
 STATIC, STATIC_HOST, FAR = "10.200.0.0/24", "10.200.0.1", "198.18.0.1"
 
@@ -56,13 +58,37 @@ def test_retained_state_is_adopted_without_loss(net, how):
     """The new bgpd may hear from either upstream first."""
     old = {found["id"] for found in net.r1.our_objects()}
     # FRR 10.3 deletes its clients' routes despite -r, if this queue gets to run before zebra exits.
-    net.r1.ask("zebra", "configure", "zebra work-queue 0")
+    net.r1.configure("zebra work-queue 0")
     with net.lossless():
         net.r1.stop("zebra", how)
         assert {found["id"] for found in net.r1.our_objects()} == old
         start(net, *KEEP)
         net.wait_rest()
     check_protects(net)
+
+
+def test_routes_of_the_igp_are_taken_again_although_they_have_not_changed():
+    """FRR 10.7 gives such a route the nexthop id of the retained one, and its sweep then spares the route."""
+    with Core("ospf", multipath=False) as net:
+        net.load(10, "p1")
+        net.r1.settle()
+        net.r1.kill_all()
+        net.start_router(*KEEP)
+        net.wait_table(2)
+        until(lambda: net.r1.passed().keys() == {"connected-or-kernel"}, "all routes to be taken")
+        until(lambda: net.r1.coverage("protectedByKernel") + net.r1.coverage("protectedByPic") >= net.total, "backups")
+        with net.r1.paused("bgpd"):
+            net.kill_e1()
+            net.wait_delivery("e2")
+        net.revive_e1()
+        net.wait_rib("p1")
+        net.r1.configure("pic disable")
+        until(lambda: "disabled" in net.r1.passed(), "the routes to be handed back")
+        net.r1.wait_quiet()
+        net.check_delivery("e1")
+        net.cut("r1", "p1")
+        net.wait_rib("p2")
+        net.wait_delivery("e1")
 
 
 def test_killed_zebra_without_grace_sweeps_and_recovers(net):

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Routes of every odd kind forward as on stock. Kernel routes stand in for an IGP."""
 
+import socket
+
 import pytest
 
 from pic import kernel, table
@@ -10,6 +12,7 @@ from pic.wait import until
 A, B, SIX = "10.200.0.0/24", "10.200.1.0/24", "2001:db8:ffff::/64"
 HOSTS = {A: "10.200.0.1", B: "10.200.1.1", SIX: "2001:db8:ffff::1"}
 FAR = ["198.18.0.1", "198.18.0.2", "198.18.0.3"]
+RTMGRP_IPV4_ROUTE = 0x40
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +65,7 @@ def test_default_route_resolves_as_zebra_is_set(net):
 
 
 def test_new_path_takes_one_write_for_all_groups_of_a_next_hop(net):
-    """The two routes have different covers, and so different groups."""
+    """The two routes have different covering routes, and so different groups."""
     other, hosts = "10.201.0.0/24", net.own([HOSTS[A], "10.201.0.1"])
     net.route("r1", "u1", FAR[0])
     net.r1.configure(f"ip route {A} {FAR[0]}", "ip route 10.201.0.0/16 Null0", f"ip route {other} {FAR[0]}")
@@ -210,3 +213,33 @@ def test_ipv6_route_gets_no_backup_with_an_ipv4_gateway(net):
         net.r1.configure("router bgp 65000", "address-family ipv6 unicast", neighbor)
         net.wait_backup(table.IPV6.prefix(0), None)
     net.r1.configure("router bgp 65000", "address-family ipv6 unicast", f"no {neighbor}")
+
+
+def test_in_compat_mode_the_next_hops_own_route_is_written_before_the_long_write(net):
+    """That write makes the kernel announce every route of the group, and the next hop's BFD must not wait for it."""
+    net.r1.sysctl("net.ipv4.nexthop_compat_mode", 1)
+    net.r1.configure(f"ip route {FAR[0]}/32 {net.address('u1', 'r1')} 9", f"ip route {A} {FAR[0]}")
+    wait_links(net, A, "to-u1")
+    net.r1.wait_quiet()
+    with net.r1.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as listener:
+        listener.bind((0, RTMGRP_IPV4_ROUTE))
+        listener.settimeout(30)
+        net.r1.configure(f"ip route {FAR[0]}/32 {net.address('u2', 'r1')} 8")
+        announced = b""
+        while socket.inet_aton(A.split("/")[0]) not in announced:
+            announced += listener.recv(65536)
+    assert socket.inet_aton(FAR[0]) in announced
+    wait_links(net, A, "to-u2")
+    net.r1.sysctl("net.ipv4.nexthop_compat_mode", 0)
+
+
+def test_next_hop_that_was_inactive_returns_with_its_link(net):
+    net.r1.configure(*(f"ip route {A} {net.address(name, 'r1')} to-{name}" for name in net.names))
+    wait_links(net, A, "to-u1", "to-u2")
+    with net.r1.paused("staticd"):
+        net.cut("r1", "u1")
+        for line in ("pic disable", "no pic disable"):
+            net.r1.configure_daemon("zebra", line)
+            net.r1.wait_quiet()
+        net.mend("r1", "u1")
+        wait_links(net, A, "to-u1", "to-u2")

@@ -41,3 +41,18 @@ def test_next_hop_is_dead_until_its_host_route_returns(net):
         net.revive_e1()
         net.wait_rib("p1")
         net.wait_delivery("e1")
+
+
+def test_next_hop_that_answers_through_the_cover_is_used_again(net):
+    """Its host route has gone for good, as when a border router begins to summarise."""
+    e1 = net["e1"]
+    net.r1.configure("pic resolve host-only")
+    net.r1.configure("router bgp 65000", "neighbor four timers 1 60", "neighbor six timers 1 60")
+    net.load(100, "p1")
+    with net.r1.paused("bgpd"):
+        e1.configure("interface lo", "no ip ospf area", "no ipv6 ospf6 area 0")
+        net.wait_delivery("e2")
+    net.route("p2", "e1", e1.loopback)
+    net["p2"].ip(f"route add {e1.loopback6} via {net.e1_link_local['p2']} dev to-e1")
+    net.wait_delivery("e1")
+    assert net.r1.log("bgpd").count("a peer there answers") >= 2

@@ -16,7 +16,16 @@ from upstream import suites
 
 SUITE_SECONDS = 1500
 # FRR's conftest.py ends processes that it takes for leftovers. Here it sees only its own.
-ISOLATED = ["unshare", "--pid", "--kill-child", "--mount-proc", "--net"]
+# unshare ignores the usual signals, so it is killed when this program ends.
+ISOLATED = ["setpriv", "--pdeathsig", "KILL", "unshare", "--pid", "--kill-child", "--mount-proc", "--net"]
+
+
+def path_of(suite: str) -> Path:
+    return build.frr_topotests() / suite.split("::")[0]
+
+
+def name_of(suite: str) -> str:
+    return path_of(suite).stem.removeprefix("test_")
 
 
 def run(suite: str, modules: bool, directory: Path) -> dict[str, bool]:
@@ -43,26 +52,33 @@ def run(suite: str, modules: bool, directory: Path) -> dict[str, bool]:
 
 
 def compare(suite: str, directory: Path) -> tuple[int, int]:
-    """Of the tests that pass on stock, how many pass with the modules and how many do not."""
-    name = suite.split("/")[0]
-    stock = run(suite, False, directory / "stock" / name)
+    """How many tests pass with the modules, and how many only on stock. Stock runs only if some test does not pass."""
+    name = name_of(suite)
     ours = run(suite, True, directory / "pic" / name)
-    counted = [test for test, passed in stock.items() if passed]
-    broken = [test for test in counted if not ours.get(test)]
-    lines = [f"{name}: of {len(stock)} tests {len(counted)} pass on stock, {len(counted) - len(broken)} with us too"]
-    lines += [f"  {test}: {suites.DIFFERING.get(test, 'FAILED')}" for test in broken]
+    passed = sum(ours.values())
+    stock = run(suite, False, directory / "stock" / name) if not passed or passed < len(ours) else {}
+    broken = [test for test in stock if stock[test] and not ours.get(test) and test not in suites.DIFFERING]
+    lines = [f"{name}: {passed} of {len(ours)} tests pass"]
+    lines += [f"  {test}: FAILED, but passes on stock" for test in broken]
+    lines += [f"  {test}: does not pass on stock either" for test in ours if not ours[test] and test not in broken]
+    # A suite that runs neither way proves nothing, and must not go unnoticed.
+    is_void = not passed and not broken
+    lines += [f"  nothing in it passes: {suites.FAILING_ON_SOME_VERSIONS.get(name, 'FAILED')}"] * is_void
     print("\n".join(lines), flush=True)
-    # A suite that stock cannot run at all proves nothing.
-    return len(counted) - len(broken), sum(test not in suites.DIFFERING for test in broken) + (not counted)
+    return passed, len(broken) + (is_void and name not in suites.FAILING_ON_SOME_VERSIONS)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev test --upstream")
-    parser.add_argument("suites", nargs="*", help="directories of FRR's tests/topotests")
+    parser.add_argument("suites", nargs="*", help="directories or files of FRR's tests/topotests")
     parser.add_argument("--few", action="store_true", help="only the short list")
-    parser.add_argument("--jobs", type=int, default=2 * (os.cpu_count() or 1))
+    parser.add_argument("--jobs", type=int, default=2 * (os.cpu_count() or 1), help="suites to run at once")
     options = parser.parse_args()
-    chosen = options.suites or (suites.FEW if options.few else suites.ALL)
+    for suite in options.suites:
+        if not path_of(suite).exists():
+            parser.error(f"this FRR has no suite {suite}")
+    listed = suites.FEW if options.few else suites.ALL
+    chosen = options.suites or [suite for suite in listed if path_of(suite).exists()]
 
     directory = Path(tempfile.mkdtemp(prefix="frr-pic-upstream-"))
     directory.chmod(0o755)

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Polls the carrier of the links whose loss the kernel would announce late.
+ *
+ * The kernel handles carrier loss at most once a second for the whole machine, unless the link is
+ * stacked on another, is a bond or is a bond's port. A question about one link makes Linux 6.12
+ * handle that link's event at once. Linux 6.1 only answers that the carrier is gone, and a repair
+ * then makes the switch.
+ */
+
+#include <linux/if_link.h>
+#include <linux/rtnetlink.h>
+#include <string.h>
+
+#include "drop_device.h"
+#include "group.h"
+#include "link.h"
+
+#define LOOPBACK_IFINDEX 1
+#define INTERVAL_MSEC 8
+/* The interval grows so that the questions take at most this fraction of a core. */
+#define CPU_DIVISOR 200
+#define MAX_INTERVAL_MSEC 1000
+/* A bridge with more working ports keeps its carrier through any one failure. */
+#define MAX_PORTS 4
+/* A VLAN on a bridge whose port is a VLAN on a NIC is four links deep. */
+#define MAX_DEPTH 4
+
+static bool is_announced_late(const struct link *link)
+{
+	/* A NIC has no kind. Of the virtual links, only these lose carrier by themselves. */
+	static const char *const kinds[] = {"", "bridge", "veth", "tun"};
+
+	if (link->reported.is_stacked || link->reported.is_bond_port)
+		return false;
+	for (unsigned int i = 0; i < PIC_COUNT(kinds); i++)
+		if (!strcmp(link->reported.kind, kinds[i]))
+			return true;
+	return false;
+}
+
+static bool is_working_port(const struct link *port, const struct link *bridge)
+{
+	return port->reported.master == bridge->reported.ifindex && port->reported.up;
+}
+
+static void choose_link(struct fib *fib, struct link *link, unsigned int depth);
+
+static void choose_ports(struct fib *fib, const struct link *bridge, unsigned int depth)
+{
+	unsigned int count = 0;
+	struct link *port;
+
+	LIST_FOREACH (port, &fib->links, entry)
+		count += is_working_port(port, bridge);
+	LIST_FOREACH (port, &fib->links, entry)
+		if (count <= MAX_PORTS && is_working_port(port, bridge))
+			choose_link(fib, port, depth);
+}
+
+/* The lower links come first, so that one round of questions carries a loss all the way up. */
+static void choose_link(struct fib *fib, struct link *link, unsigned int depth)
+{
+	struct carrier_poll *poll = &fib->carrier;
+
+	if (!link || link->is_chosen || link->has_fault || depth == MAX_DEPTH)
+		return;
+	link->is_chosen = true;
+	choose_link(fib, link_lower(fib, link), depth + 1);
+	if (!strcmp(link->reported.kind, "bridge"))
+		choose_ports(fib, link, depth + 1);
+	if (is_announced_late(link) && poll->count < CARRIER_MAX_LINKS)
+		poll->links[poll->count++] = link->reported.ifindex;
+}
+
+/* Whether a group has another path, or the IGP will look for one. */
+static bool gains_by_polling(const struct fib_group *group)
+{
+	return group->key.own.pathlist->count > 1 || group->is_covered ||
+	       pic_pathlist_has(group->key.own.pathlist, PIC_RECURSIVE);
+}
+
+/* Chooses the underlay's links to the VTEPs of a pathlist. */
+static void choose_underlay(struct fib *fib, const struct pic_pathlist *pathlist)
+{
+	for (unsigned int i = 0; i < pathlist->flat_count; i++) {
+		const struct pic_nexthop *nexthop =
+			pathlist->paths[pathlist->flat[i].path_index].nexthop;
+		const struct pic_pathlist *underlay =
+			nexthop->key.kind == PIC_VTEP ? nexthop->parent_pathlist : NULL;
+
+		for (unsigned int at = 0; underlay && at < underlay->flat_count; at++)
+			choose_link(fib, link_find(fib, underlay->flat[at].adjacency.ifindex), 0);
+	}
+}
+
+static void choose_links(struct fib *fib)
+{
+	const struct fib_group *group;
+	struct link *link;
+
+	fib->carrier.count = 0;
+	fib->carrier.is_stale = false;
+	LIST_FOREACH (link, &fib->links, entry)
+		link->is_chosen = false;
+	TAILQ_FOREACH (group, &fib->groups, entry) {
+		if (!gains_by_polling(group))
+			continue;
+		choose_underlay(fib, group->key.own.pathlist);
+		for (const struct slot *slot = group->slots; slot < group->slots + group->count;
+		     slot++)
+			if (group_slot_is_active(group, slot) &&
+			    !drop_device_is(&slot->member->key.hop) &&
+			    !slot->member->key.hop.adjacency.is_vtep)
+				choose_link(fib,
+					    link_find(fib, slot->member->key.hop.adjacency.ifindex),
+					    0);
+	}
+}
+
+const uint32_t *fib_polled_links(struct fib *fib, unsigned int *count)
+{
+	if (fib->carrier.is_stale)
+		choose_links(fib);
+	*count = fib->carrier.count;
+	return fib->carrier.links;
+}
+
+long fib_carrier_msec(struct fib *fib)
+{
+	const uint32_t *cost = fib->carrier.cost_usec;
+	/* One dear round says little: it may have handled an event. */
+	long msec = (cost[0] < cost[1] ? cost[0] : cost[1]) * (long)CPU_DIVISOR / 1000;
+
+	if (fib->carrier.is_stale)
+		choose_links(fib);
+	if (!fib->carrier.count)
+		return 0;
+	if (msec > MAX_INTERVAL_MSEC)
+		return MAX_INTERVAL_MSEC;
+	return msec < INTERVAL_MSEC ? INTERVAL_MSEC : msec;
+}
+
+static void take_link(const struct nlmsghdr *message, void *link)
+{
+	message_parse_link(message, link);
+}
+
+/* Returns false, and the link, if the kernel says that it is down. */
+static bool ask(struct fib *fib, uint32_t ifindex, struct message_link *link)
+{
+	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETLINK, 0);
+	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	header->ifi_index = (int)ifindex;
+	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
+	link->up = true;
+	netlink_ask(&fib->query, request, take_link, link);
+	return link->up;
+}
+
+void fib_await_link_events(struct fib *fib)
+{
+	struct message_link link;
+
+	/* The kernel answers for any link only when it has finished with the one that failed. */
+	ask(fib, LOOPBACK_IFINDEX, &link);
+}
+
+void fib_poll_carrier(struct fib *fib)
+{
+	struct carrier_poll *poll = &fib->carrier;
+	uint64_t start = clock_cpu_usec();
+	struct message_link link;
+
+	/* If the carrier returns, a notification follows this answer. */
+	for (unsigned int i = 0; i < poll->count; i++)
+		if (!ask(fib, poll->links[i], &link))
+			link_update(fib, &link, false);
+	poll->cost_usec[1] = poll->cost_usec[0];
+	poll->cost_usec[0] = clock_cpu_usec() - start;
+}

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "settle.h"
+
+#include "ebpf/ebpf.h"
+#include "rescan.h"
+#include "zebra/state/history.h"
+
+/*
+ * Maintenance replaces groups, which can take the kernel long. It waits so that
+ * the repairs of one failure, which come some milliseconds apart, go first.
+ */
+#define MAINTENANCE_DELAY_MSEC 200
+
+static void poll_after(struct task *task, long msec)
+{
+	if (msec)
+		task_after(task, msec);
+}
+
+void netns_settle(struct netns *netns)
+{
+	if (!netns->fib)
+		return;
+	/* A repair must not count on a member that the kernel has just said is gone. */
+	if (!TAILQ_EMPTY(&netns->chain->changed))
+		fib_read_events(netns->fib);
+	pic_planes_repair(netns->chain);
+	fib_flush(netns->fib);
+	history_clear_cause(netns->history);
+	if (netns->ebpf)
+		ebpf_suspend(netns->ebpf, PIC_IPV6, netns->routes[REASON_SOURCE_SPECIFIC]);
+	if (pic_planes_need_maintenance(netns->chain))
+		task_after(&netns->maintenance, MAINTENANCE_DELAY_MSEC);
+	poll_after(&netns->carrier_poll, fib_carrier_msec(netns->fib));
+	poll_after(&netns->neighbour_probe, fib_neighbours_msec(netns->fib));
+	rescan_schedule(netns);
+}
