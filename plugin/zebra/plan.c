@@ -24,10 +24,24 @@ bool context_is_lsp(const struct zebra_dplane_ctx *ctx)
 	       op == DPLANE_OP_LSP_DELETE;
 }
 
-bool context_may_restore(const struct zebra_dplane_ctx *ctx)
+static bool context_installs_ipv6(const struct zebra_dplane_ctx *ctx)
 {
 	return dplane_ctx_get_op(ctx) == DPLANE_OP_ROUTE_INSTALL &&
 	       dplane_ctx_get_dest(ctx)->family == AF_INET6;
+}
+
+bool context_may_restore(const struct zebra_dplane_ctx *ctx, const struct netns *netns)
+{
+	struct pic_prefix prefix;
+	struct pic_table *table;
+	struct pic_leaf *leaf;
+
+	if (!context_installs_ipv6(ctx) || dplane_ctx_get_ns(ctx)->ns_id != netns->ns)
+		return false;
+	prefix = prefix_from_frr(dplane_ctx_get_dest(ctx));
+	table = pic_table_find(netns->chain, dplane_ctx_get_table(ctx));
+	leaf = table ? pic_leaf_find(table, &prefix) : NULL;
+	return leaf && route_of(leaf)->reason == REASON_TAKEN;
 }
 
 static bool context_is_nexthop(const struct zebra_dplane_ctx *ctx)
@@ -95,7 +109,7 @@ static bool restores_in_vain(const struct job *job)
 {
 	const struct fib_route *written = &route_of(job->ref.leaf)->fib;
 
-	return context_may_restore(job->ctx) && fib_route_is_lost(written) &&
+	return context_installs_ipv6(job->ctx) && fib_route_is_lost(written) &&
 	       fib_route_follows(written, job->ref.leaf) &&
 	       fib_route_has_attrs(written, &job->attrs) &&
 	       !fib_has_path(job->ref.netns->fib, job->ref.leaf);

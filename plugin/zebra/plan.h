@@ -31,10 +31,10 @@ struct job {
 bool context_is_route(const struct zebra_dplane_ctx *ctx);
 bool context_is_lsp(const struct zebra_dplane_ctx *ctx);
 /*
- * Whether zebra may be putting back a route that the kernel has deleted along with its link. The
- * kernel reports such deletions only for IPv6, and only in compat mode.
+ * Whether zebra may be putting back a route of ours that the kernel has deleted from this namespace
+ * along with its link. The kernel reports such deletions only for IPv6, and only in compat mode.
  */
-bool context_may_restore(const struct zebra_dplane_ctx *ctx);
+bool context_may_restore(const struct zebra_dplane_ctx *ctx, const struct netns *netns);
 
 /* Brings the chain up to date with the job's context, and decides who writes to the kernel. */
 enum action plan_job(struct job *job);

@@ -16,26 +16,33 @@
 #include "zebra/triggers/bfd.h"
 #include "zebra/triggers/listener.h"
 
+/* Failures that the kernel has announced, or is announcing, are handled before any route. */
+static void read_failures(struct netns *netns, struct zebra_dplane_ctx *const *contexts,
+			  unsigned int count)
+{
+	for (unsigned int i = 0; i < count; i++) {
+		if (context_may_restore(contexts[i], netns)) {
+			fib_await_link_events(netns->fib);
+			break;
+		}
+	}
+	fib_read_events(netns->fib);
+}
+
 static int process(struct zebra_dplane_provider *provider)
 {
 	struct zebra_dplane_ctx *contexts[BATCH];
-	bool may_restore = false;
 	unsigned int count = 0;
 	struct netns *netns;
 
 	while (count < BATCH && (contexts[count] = dplane_provider_dequeue_in_ctx(provider)))
-		may_restore |= context_may_restore(contexts[count++]);
+		count++;
 	if (!count)
 		return 0;
 	frr_with_privs (&zserv_privs) {
-		/* Failures that the kernel has announced are handled before any route. */
-		FOR_EACH_NETNS (netns) {
-			if (!netns->fib)
-				continue;
-			if (may_restore)
-				fib_await_link_events(netns->fib);
-			fib_read_events(netns->fib);
-		}
+		FOR_EACH_NETNS (netns)
+			if (netns->fib)
+				read_failures(netns, contexts, count);
 		batch_run(provider, contexts, count);
 		FOR_EACH_NETNS (netns)
 			netns_settle(netns);
