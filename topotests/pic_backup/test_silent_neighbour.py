@@ -2,6 +2,7 @@
 """A neighbour that stops answering ARP and neighbour discovery, with carrier and without BFD."""
 
 import contextlib
+import re
 
 import pytest
 
@@ -38,14 +39,22 @@ def silent(net, name):
         net[name].run("nft", "delete", "table", "netdev", "silence")
 
 
+def repaired_for(net):
+    """What the neighbours did that caused the repairs since this was last called."""
+    return {re.sub(r"^neighbour \S+ ", "", repair["trigger"]) for repair in net.r1.take_repairs(net.size)}
+
+
 def test_traffic_leaves_it_and_returns_when_it_answers(net):
     before = net.r1.counters()
     with net.r1.paused("bgpd"), net["u1"].paused("bird"):
-        with silent(net, "u1"):
+        with contextlib.ExitStack() as silence:
+            silence.enter_context(silent(net, "u1"))
             net.wait_delivery("u2")
-        assert all(repair["trigger"].endswith(" failed") for repair in net.r1.take_repairs(net.size))
-        with net.lossless():
-            net.wait_members("u1")
+            assert repaired_for(net) == {"failed"}
+            with net.lossless():
+                silence.close()
+                net.wait_members("u1")
+        assert repaired_for(net) == {"answers"}
         net.wait_delivery("u1")
         assert net.r1.counted_since(before)["routeWrites"] == 0
 
