@@ -11,7 +11,10 @@ SLOWNESS = int(os.environ.get("PIC_SLOWNESS", 1))
 
 
 def until(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
-    """Polls until the condition returns something true, and raises no AssertionError."""
+    """Polls until the condition returns something true.
+
+    A failed assertion means "not yet", and so does a missing key or index: a route may be absent for a moment.
+    """
     deadline = time.monotonic() + seconds * SLOWNESS
     pause = 0.02
     while True:
@@ -22,6 +25,8 @@ def until(condition: Callable[[], T], what: str, seconds: float = 60) -> T:
             detail = repr(result)
         except AssertionError as error:
             detail = str(error)
+        except LookupError as error:
+            detail = repr(error)
         if time.monotonic() > deadline:
             raise AssertionError(f"timed out waiting for {what}: {detail}")
         time.sleep(pause)
