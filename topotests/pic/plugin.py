@@ -5,12 +5,22 @@ from typing import Any, Generator
 
 import pytest
 
-LONGEST = {"test_install.py", "test_packages.py", "test_side_by_side.py", "test_upgrade.py"}
+# The longest files go first, so that the run does not end with one worker at work alone. The first three mostly wait
+# for timers, which leaves the cores to the others.
+LONGEST = [
+    "test_announcements.py",
+    "test_restart.py",
+    "test_no_trigger.py",
+    "pic_l3vpn",
+    "test_install.py",
+    "test_packages.py",
+    "test_side_by_side.py",
+    "test_upgrade.py",
+]
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    """The longest files go first, so that the run does not end with one worker at work alone."""
-    items.sort(key=lambda item: item.path.name not in LONGEST)
+    items.sort(key=lambda item: [name not in item.path.parts[-2:] for name in LONGEST])
 
 
 @pytest.hookimpl(hookwrapper=True)

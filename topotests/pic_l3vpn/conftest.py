@@ -64,9 +64,6 @@ def pytest_collection_modifyitems(items):
     ours = [item for item in items if item.path.parent == Path(__file__).parent]
     if not ours or not subprocess.run(["unshare", "--net", "sh", "-c", PROBE], capture_output=True).returncode:
         return
-    stand_ins = []
     for item in ours:
         company = tuple(other.nodeid for other in ours if other.parent is item.parent)
-        stand_ins.append(Emulated.from_parent(item.parent, name=item.name, company=company))
-    # They take longest, so they go first.
-    items[:] = stand_ins + [item for item in items if item not in ours]
+        items[items.index(item)] = Emulated.from_parent(item.parent, name=item.name, company=company)

@@ -20,7 +20,7 @@ STATIC, STATIC_HOST, FAR = "10.200.0.0/24", "10.200.0.1", "198.18.0.1"
 @pytest.fixture(scope="module")
 def release():
     """The directory of that release's modules, which are built from the project's history."""
-    if int(build.make_variable("FRR_VERSION_NUMBER")) >= 1004:
+    if int(build.make_variable("FRR_VERSION_NUMBER")) not in (804, 805, 1003):
         pytest.skip("that release does not run on this FRR")
     tree = build.BUILD / f"release-{RELEASE}"
     modules = tree / f"stage{build.make_variable('moduledir')}"
