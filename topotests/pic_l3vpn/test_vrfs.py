@@ -70,16 +70,21 @@ class TestVrfs:
         def leaves():
             return net.r1.pic("summary")["leaves"]
 
-        def orphans(table_id):
-            """The kernel routes that zebra gives to the default VRF.
+        def kernel_leaves():
+            return net.r1.passed()["connected-or-kernel"]
 
-            Only those that it heard of after the VRF's end get leaves. FRR 10 lists the earlier ones too.
+        def has_only_orphans():
+            """zebra gives the kernel routes of a deleted VRF to the default VRF. Those that it selects have leaves.
+
+            FRR 10.7 keeps them even after the kernel has deleted them.
             """
-            return net.r1.ask("zebra", f"show ipv6 route table {table_id}").count("K>*")
+            orphans = sum(net.r1.ask("zebra", f"show ipv6 route table {number}").count("K>") for number in (20, 21))
+            assert leaves() - before == kernel_leaves() - kernel_before <= orphans
+            return True
 
         gateway = net.address("u2", "r1")
         net.r1.wait_quiet()
-        before = leaves()
+        before, kernel_before = leaves(), kernel_leaves()
         net.r1.configure(*(f"ip route {p} {gateway} vrf spare nexthop-vrf blue" for p in table.IPV4.prefixes(20)))
         with net.lossless():
             for table_id in (20, 21, 20):
@@ -87,9 +92,10 @@ class TestVrfs:
                 until(lambda: net.r1.coverage("unprotected", "spare") == 20, "the VRF's routes")
                 kernel_routes = [f"route add blackhole {p} table {table_id}" for p in table.IPV6.prefixes(100)]
                 net.r1.ip(*kernel_routes, "link del spare")
-                until(lambda: before <= leaves() <= before + orphans(table_id), "its leaves to go")
+                until(has_only_orphans, "its leaves to go")
                 net.r1.run("ip", "-6", "route", "flush", "table", table_id)
-                until(lambda: leaves() == before, "the orphans to go")
+                net.r1.wait_quiet()
+                until(has_only_orphans, "the orphans to go")
 
     def test_evpn_type_5_from_a_stock_vtep_is_taken(self, net):
         """A second link to u3, in the default VRF, is the underlay."""
