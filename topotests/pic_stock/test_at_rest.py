@@ -217,6 +217,8 @@ def test_flows_move_once_when_an_anycast_node_dies(net, outside):
     net.r1.wait_bfd(2)
     with frozen(net, "bgpd"):
         net["lan"].ip("link set to-a2 down")
+        # Before that, the kernel may pass over a2 because its neighbour entry has failed, which splits flows otherwise.
+        until(lambda: all(len(kernel.routes(net.r1)[prefix].shares) == 3 for prefix in ONE.prefixes), "a2 to go")
         repaired = wait_flows(outside, "a1", "a3", "a4")
     until(lambda: len(net.r1.show(f"ip route {ONE.prefixes[0]}", "zebra")[ONE.prefixes[0]][0]["nexthops"]) == 3, "BGP")
     net.r1.wait_quiet()
