@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from pic import table
+from pic import kernel, table
 from pic.bird import channel
 from pic.scripted import Scripted
 from pic.wait import until
@@ -71,6 +71,8 @@ def net(network):
     network.r1.ask("bgpd", "configure terminal", "no pic withdrawal-burst")
     network.session.announce(network.prefixes())
     network.wait_paths()
+    # The first and the last prefix do not speak for the others here, since they are never withdrawn.
+    until(lambda: all(route.links.keys() == {"to-u1"} for route in kernel.routes(network.r1).values()), "u1's routes")
     network.wait_rib("u1")
     network.wait_standby("u2")
     network.wait_backup(INTERNAL, network.address("u3", "r1"))
