@@ -62,17 +62,13 @@ static bool announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 		     struct bgp_path_info *path)
 {
 	struct bgp_adj_out *adjacency = find_adjacency(dest, subgroup);
-	uint32_t flags = path->flags;
 
 	if (is_being_withdrawn(adjacency)) {
 		bgp_advertise_clean_subgroup(subgroup, adjacency);
 		compat_forget_unsent(adjacency);
 		subgroup->pscount++;
 	}
-	/* The checks let only a selected path pass. */
-	SET_FLAG(path->flags, BGP_PATH_SELECTED);
 	compat_announce(subgroup, dest, path);
-	path->flags = flags;
 	adjacency = find_adjacency(dest, subgroup);
 	return adjacency && !is_being_withdrawn(adjacency);
 }

@@ -165,7 +165,10 @@ static int compare_nexthops(const void *a, const void *b)
 					 *(struct bgp_path_info *const *)b);
 }
 
-/* If there are more multipaths than bgpd may use, it takes those with the lowest next hops. */
+/*
+ * If there are more multipaths than bgpd may use, it takes the first in its ranking, or else those
+ * with the lowest next hops.
+ */
 static void add_multipaths(const struct candidates *candidates, struct choice *choice)
 {
 	const struct bgp_maxpaths_cfg *limits =
@@ -185,7 +188,8 @@ static void add_multipaths(const struct candidates *candidates, struct choice *c
 		    is_suitable(path, candidates->afi))
 			equals[count++] = path;
 	}
-	qsort(equals, count, sizeof(struct bgp_path_info *), compare_nexthops);
+	if (!compat_ranks_paths())
+		qsort(equals, count, sizeof(struct bgp_path_info *), compare_nexthops);
 	for (unsigned int i = 0; i < count && choice->backup_count < limit; i++)
 		if (!repeats_a_backup(choice, equals[i]))
 			choice->backups[choice->backup_count++] = equals[i];

@@ -9,12 +9,14 @@
 
 struct session {
 	struct pic_hash_node node;
+	LIST_ENTRY(session) entry;
 	const struct peer *peer;
 	/* The peer's counts of NOTIFICATIONs when the session came up. */
 	uint32_t sent, received;
 };
 
 static struct pic_hash sessions;
+static LIST_HEAD(, session) session_list;
 
 static struct session *find(const struct peer *peer)
 {
@@ -31,9 +33,20 @@ void ending_watch(const struct peer *peer)
 		session = pic_dup(&(struct session){.peer = peer}, sizeof(*session));
 		pic_hash_insert(&sessions, &session->node, &session->peer,
 				sizeof(const struct peer *));
+		LIST_INSERT_HEAD(&session_list, session, entry);
 	}
 	session->sent = peer->notify_out;
 	session->received = peer->notify_in;
+}
+
+void endings_notice_cleared_counts(void)
+{
+	struct session *session;
+
+	LIST_FOREACH (session, &session_list, entry) {
+		session->sent = MIN(session->sent, session->peer->notify_out);
+		session->received = MIN(session->received, session->peer->notify_in);
+	}
 }
 
 /* Before RFC 9384, a Cease for a lost BFD session had no subcode. */
@@ -84,6 +97,7 @@ enum ending ending_take(const struct peer *peer)
 		return ENDING_NONE;
 	ending = classify(peer, session);
 	pic_hash_remove(&sessions, &session->node);
+	LIST_REMOVE(session, entry);
 	pic_free(session);
 	return ending;
 }
@@ -91,6 +105,7 @@ enum ending ending_take(const struct peer *peer)
 void endings_free(void)
 {
 	pic_hash_clear(&sessions, pic_free);
+	LIST_INIT(&session_list);
 }
 
 enum ending ending_in_progress(const struct peer *peer)

@@ -26,6 +26,8 @@ enum ending {
 
 /* Call when a session has been established. */
 void ending_watch(const struct peer *peer);
+/* Call after each command, since "clear bgp message-stats" resets the counts of NOTIFICATIONs. */
+void endings_notice_cleared_counts(void);
 /* Call when a peer is no longer established. Returns why its session ended, and forgets it. */
 enum ending ending_take(const struct peer *peer);
 void endings_free(void);

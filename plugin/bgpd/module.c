@@ -38,6 +38,12 @@ static int after_status_changed(struct peer *peer)
 	return 0;
 }
 
+static int after_command(struct vty *vty, const char *command)
+{
+	endings_notice_cleared_counts();
+	return 0;
+}
+
 /*
  * Polling is needed because bgpd has no hook for a new instance, and an instance that only imports
  * routes has no peer whose status could change.
@@ -85,6 +91,7 @@ static int start(struct event_loop *loop)
 	early_warning_init();
 	bursts_init();
 	hook_register(peer_status_changed, after_status_changed);
+	hook_register(cmd_execute_done, after_command);
 	hook_register(bgp_inst_delete, before_instance_deleted);
 	sender_start(loop, CHANNEL_BGPD, tell_zebra_everything, take_from_zebra);
 	poll_bgpd(NULL);

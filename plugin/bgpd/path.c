@@ -116,9 +116,9 @@ static uint32_t connected_interface_of(const struct bgp_path_info *path)
 {
 	const struct nexthop *resolved = path->nexthop ? path->nexthop->nexthop : NULL;
 
-	return resolved && !resolved->next && resolved->type == NEXTHOP_TYPE_IFINDEX
-		       ? resolved->ifindex
-		       : 0;
+	if (!resolved || resolved->next || resolved->type != NEXTHOP_TYPE_IFINDEX)
+		return 0;
+	return compat_is_really_connected(path->nexthop) ? resolved->ifindex : 0;
 }
 
 static struct channel_nexthop nexthop_of(const struct bgp_path_info *path)

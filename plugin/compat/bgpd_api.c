@@ -3,6 +3,9 @@
 
 #include "bgpd/bgp_label.h"
 
+/* bgpd's comparison gives no reason if a path is stale for long-lived graceful restart. */
+#define NO_REASON bgp_path_selection_none
+
 #if PIC_FRR_VERSION >= 901
 
 #if PIC_FRR_VERSION < 1007
@@ -25,14 +28,18 @@ struct in6_addr compat_sid(const struct bgp_path_info *path)
 	__auto_type service = bgp_attr_get_srv6_l3service(path->attr);
 	struct in6_addr sid = {0};
 	mpls_label_t label;
+	bool has_label = compat_label(path, &label);
 
-	if (!compat_label(path, &label))
+	/* Since FRR 10.6, plain unicast paths have SIDs too. */
+	if (!has_label && PIC_FRR_VERSION < 1006)
 		return sid;
 	if (!service)
 		return bgp_attr_get_srv6_vpn(path->attr) ? bgp_attr_get_srv6_vpn(path->attr)->sid
 							 : sid;
 	sid = service->sid;
-	transpose_sid(&sid, label, service->transposition_offset, service->transposition_len);
+	if (has_label)
+		transpose_sid(&sid, label, service->transposition_offset,
+			      service->transposition_len);
 	return sid;
 }
 
@@ -45,7 +52,7 @@ struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_inf
 			      struct bgp_path_info *old)
 {
 	char prefix[PREFIX2STR_BUFFER] = "";
-	enum bgp_path_selection_reason reason;
+	enum bgp_path_selection_reason reason = NO_REASON;
 	int equal, wins = bgp_path_info_cmp(table->bgp, new, old, &equal,
 					    &table->bgp->maxpaths[table->afi][table->safi], false,
 					    prefix, table->afi, table->safi, &reason);
@@ -54,8 +61,8 @@ struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_inf
 				reason <= bgp_path_selection_med};
 }
 
-void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
-		     struct bgp_path_info *path)
+static void announce_selected(struct update_subgroup *subgroup, struct bgp_dest *dest,
+			      struct bgp_path_info *path)
 {
 	subgroup_process_announce_selected(subgroup, path, dest, SUBGRP_AFI(subgroup),
 					   SUBGRP_SAFI(subgroup), 0);
@@ -123,7 +130,7 @@ struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_inf
 	struct bgp_path_info paths[] = {*new, *old};
 	struct attr attrs[] = {*new->attr, *old->attr};
 	char prefix[PREFIX2STR_BUFFER] = "";
-	enum bgp_path_selection_reason reason;
+	enum bgp_path_selection_reason reason = NO_REASON;
 	int order;
 
 	for (unsigned int i = 0; i < array_size(paths); i++) {
@@ -139,13 +146,52 @@ struct verdict compat_compare(const struct bgp_table *table, struct bgp_path_inf
 		order == 0, reason < bgp_path_selection_med, reason <= bgp_path_selection_med};
 }
 
-void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
-		     struct bgp_path_info *path)
+static void announce_selected(struct update_subgroup *subgroup, struct bgp_dest *dest,
+			      struct bgp_path_info *path)
 {
 	subgroup_process_announce_selected(subgroup, path, dest, 0);
 }
 
 #endif
+
+void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
+		     struct bgp_path_info *path)
+{
+	uint32_t flags = path->flags;
+#if PIC_FRR_VERSION >= 1006
+	struct bgp_path_info_mpath *multipath = dest->mpath;
+
+	/* bgpd would give any selected path the merged attributes of the prefix's multipaths. */
+	if (!CHECK_FLAG(flags, BGP_PATH_SELECTED))
+		dest->mpath = NULL;
+#endif
+	/* The checks let only a selected path pass. */
+	SET_FLAG(path->flags, BGP_PATH_SELECTED);
+	announce_selected(subgroup, dest, path);
+	path->flags = flags;
+#if PIC_FRR_VERSION >= 1006
+	dest->mpath = multipath;
+#endif
+}
+
+bool compat_is_really_connected(const struct bgp_nexthop_cache *nexthop)
+{
+#if PIC_FRR_VERSION >= 1007
+	struct interface *link =
+		if_lookup_by_index(nexthop->nexthop->ifindex, nexthop->nexthop->vrf_id);
+	struct connected *address;
+
+	if (!link)
+		return false;
+	frr_each (if_connected, link->connected, address)
+		if (address->address->family == nexthop->prefix.family &&
+		    prefix_match(CONNECTED_PREFIX(address), &nexthop->prefix))
+			return true;
+	return false;
+#else
+	return true;
+#endif
+}
 
 #if PIC_FRR_VERSION >= 1003
 

@@ -130,6 +130,12 @@ static inline void compat_forget_unsent(struct bgp_adj_out *adjacency)
 void compat_announce(struct update_subgroup *subgroup, struct bgp_dest *dest,
 		     struct bgp_path_info *path);
 
+/*
+ * Call this for a next hop that resolves to a bare interface. Whenever zebra reports that a link is
+ * up, FRR 10.7 gives that resolution to every next hop that is reached only over the link.
+ */
+bool compat_is_really_connected(const struct bgp_nexthop_cache *nexthop);
+
 /* Calls a function for each destination whose best path bgpd will select in this item of work. */
 void compat_each_queued(void *work, void (*function)(struct bgp_dest *dest));
 

@@ -64,9 +64,19 @@ def zebra_keeps_old_nexthops() -> bool:
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1000
 
 
+def zebra_filters_ipv4_over_ipv6() -> bool:
+    """Since FRR 10.2, "ip protocol" also applies to an IPv4 route with a global IPv6 next hop."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1002
+
+
 def zebra_resolves_fec_nexthops() -> bool:
     """Since FRR 10.2, zebra can be told to make LSPs for BGP-LU routes with recursive next hops."""
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1002
+
+
+def bgpd_has_srv6_unicast() -> bool:
+    """Since FRR 10.6, a route of a plain unicast family may carry an SRv6 SID."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1006
 
 
 def bgpd_restart_options() -> list[str]:

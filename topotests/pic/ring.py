@@ -59,7 +59,7 @@ def _internal(preference: int) -> bytes:
     return b"".join(speaker.attribute(0x40, kind, value) for kind, value in fields)
 
 
-def _service_sid(sid: str) -> bytes:
+def service_sid(sid: str) -> bytes:
     """RFC 9252's SRv6 L3 Service TLV, without transposition."""
     information = (
         b"\0" + ipaddress.ip_address(sid).packed + b"\0\xff\xff\0" + struct.pack("!BH6B", 1, 6, 40, 24, 16, 0, 0, 0)
@@ -231,7 +231,7 @@ class Ring(Network):
             address = bytes(8) + ipaddress.ip_address(nexthop or own).packed
             attributes = _internal(preference) + speaker.attribute(0xC0, EXTENDED_COMMUNITIES, ROUTE_TARGET)
             if srv6:
-                attributes += _service_sid(self.sid(name, version))
+                attributes += service_sid(self.sid(name, version))
                 gateway = self.address("sink", name) if version == 4 else self.address6("sink", name)
                 action = f"End.DX{version} nh{version} {gateway} dev to-sink"
                 self[name].ip(f"route replace {self.sid(name, version)} encap seg6local action {action}")

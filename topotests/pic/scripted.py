@@ -84,8 +84,8 @@ class Session:
         with self.lock:
             self.socket.sendall(data)
 
-    def announce(self, prefixes: Sequence[str], med: int = 0, nexthop: str = "") -> None:
-        attributes = speaker.attribute(0x40, speaker.ORIGIN, b"\0")
+    def announce(self, prefixes: Sequence[str], med: int = 0, nexthop: str = "", attributes: bytes = b"") -> None:
+        attributes += speaker.attribute(0x40, speaker.ORIGIN, b"\0")
         attributes += speaker.attribute(0x40, speaker.AS_PATH, struct.pack("!BBI", 2, 1, ASN))
         attributes += speaker.attribute(0x80, speaker.MED, struct.pack("!I", med))
         for family, some in encode(prefixes):

@@ -92,6 +92,25 @@ def test_multipath_among_backups_and_among_primaries(net):
     net.wait_rest()
 
 
+def test_surplus_multipaths_are_left_out_as_bgpd_will():
+    """u2 has the lowest next hop and the highest router id. FRR's versions differ in which of the two counts."""
+    with Upstreams(4, blocks=[table.IPV4]) as net:
+        net["u2"].loopback = "172.16.0.200"
+        lines = ["bgp bestpath as-path multipath-relax", "bgp bestpath compare-routerid", "maximum-paths 2"]
+        lines += [f"neighbor {net.address(name, 'r1')} weight 500" for name in ("u2", "u3", "u4")]
+        net.r1.configure("router bgp 65000", *lines)
+        net.announce(100)
+        net.wait_table(exits=4)
+        net.wait_rib("u1")
+        net.r1.wait_quiet()
+        backups = [link.removeprefix("to-") for link in net.r1.members(PREFIX, active=False)]
+        assert len(backups) == 2
+        with net.r1.paused("zebra", "bgpd"):
+            net.cut("r1", "u1")
+            net.wait_delivery(*backups)
+        net.wait_rib(*backups)
+
+
 def test_route_map_limits_backups_and_edits_take_effect(net):
     net.r1.configure(
         f"ip prefix-list first permit {PREFIX}", "route-map some permit 10", "match ip address prefix-list first"

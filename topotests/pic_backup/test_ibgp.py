@@ -46,6 +46,15 @@ class TestDirectPeers:
             writes.append(lose_egress(net))
         assert 0 < writes[0] == writes[1]
 
+    def test_backup_stays_recursive_when_its_link_is_reported_again(self, net):
+        """FRR 10.7 then takes every next hop behind the link for a connected one."""
+        rest(net, SIZES[0])
+        net.r1.ip("link set to-e2 alias spare")
+        net.r1.wait_quiet()
+        for prefix in net.outermost():
+            assert "interface" not in net.r1.pic(f"backup {prefix}")["backups"][0]
+        assert lose_egress(net) > 0
+
     def test_updates_that_come_with_a_new_igp_route_stay_installed(self, net):
         """zebra reads both at once, and gets to BGP's before the kernel has the IGP's."""
 

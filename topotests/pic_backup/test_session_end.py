@@ -66,6 +66,18 @@ def test_zebra_is_told_before_bgpd_stops_the_session(net, ending):
     assert any(is_early() for _ in range(3 if ending in ("close", "reset") else 1))
 
 
+def test_cleared_statistics_do_not_hide_how_a_session_ends(net):
+    """The second session begins after r1 has sent a NOTIFICATION to end the first."""
+    clear = f"clear bgp {net.address('u1', 'r1')}"
+    establish(net)
+    net.r1.ask("bgpd", clear)
+    establish(net)
+    assert net.u1()["messageStats"]["notificationsSent"]
+    net.r1.ask("bgpd", f"{clear} message-stats")
+    log = end(net, ENDINGS["notification"])
+    assert log.index(REPORT) < log.index(STOP)
+
+
 def test_close_behind_unread_updates_is_not_undone_by_their_selection(net):
     def announce_and_close(net):
         with net.r1.paused("bgpd"):

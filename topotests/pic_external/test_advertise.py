@@ -124,6 +124,14 @@ class TestBestExternal:
         net.wait_heard("w", None)
         until(lambda: net.r1.members(prefix, active=False) == {"to-b"}, "the next best standby")
 
+    def test_keeps_its_own_attributes_beside_multipaths(self, net):
+        net.r1.configure("route-map equal permit 10", f"set local-preference {PREFERENCES['a']}")
+        net.for_neighbors("route-map equal in", "b")
+        for block in BLOCKS.values():
+            until(lambda: net.r1.members(block.prefix(SIZE - 1)) == {"to-a", "to-b"}, "the multipaths")
+        net.wait_heard("w", "c")
+        net.for_neighbors("route-map equal in", "b", no="no")
+
     def test_changes_of_the_best_path_are_not_on_the_wire(self, net):
         with net.wire("w") as wire:
             for sources in ("bc", "abc", "c", "ac"):
