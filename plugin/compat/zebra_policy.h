@@ -27,6 +27,14 @@ static inline route_map_result_t compat_check_bgp_route_map(struct zebra_vrf *zv
 #endif
 }
 
+/* Before FRR 10.2, zebra skips the map for an IPv4 route with a global IPv6 next hop. */
+static inline bool compat_skips_route_map(const struct prefix *prefix,
+					  const struct nexthop *nexthop)
+{
+	return PIC_FRR_VERSION < 1002 && prefix->family == AF_INET &&
+	       nexthop->type == NEXTHOP_TYPE_IPV6;
+}
+
 /* Returns the value of zebra's --ecmp option. */
 static inline unsigned int compat_multipath_limit(void)
 {

@@ -101,13 +101,19 @@ class TestNextBestRoute:
             net.wait_delivery(backup, addresses=hosts)
         with net.lossless(hosts):
             net.r1.wait_quiet()
+        net.check_delivery(backup, addresses=hosts)
         net.mend("r1", primary)
         net.wait_delivery(primary, addresses=hosts)
 
     @pytest.mark.parametrize(
         "statics, primary, backup",
-        [({"u2": 200, "u3": 210}, "u1", "u2"), ({"u2": 1, "u3": 2}, "u2", "u3"), ({"u3": 1}, "u3", "u1")],
-        ids=["static behind BGP", "static behind static", "BGP behind static"],
+        [
+            ({"u2": 200, "u3": 210}, "u1", "u2"),
+            ({"u2": 1, "u3": 2}, "u2", "u3"),
+            ({"u3": 1}, "u3", "u1"),
+            ({"u2": 1, "u3": 20}, "u2", "u1"),
+        ],
+        ids=["static behind BGP", "static behind static", "BGP behind static", "the older of two equals"],
     )
     def test_kernel_switches_to_it(self, net, statics, primary, backup):
         prefixes = [block.prefix(0) for block in BLOCKS]

@@ -109,6 +109,27 @@ def test_protocol_route_map_for_any_protocol_matches_the_interface(net):
         check_failure(net, HOST6, set(), set())
 
 
+def test_protocol_route_map_and_an_ipv4_route_with_a_global_ipv6_next_hop():
+    with Upstreams(2, blocks=[table.IPV4_OVER_IPV6]) as net:
+        route_map(net, "global", ["permit", "set ipv6 next-hop prefer-global"])
+        route_map(net, "not-over-u2", ["deny", "match interface to-u2"])
+        net.r1.configure("zebra route-map delay-timer 1", "ip protocol bgp route-map not-over-u2")
+        net.r1.configure(*BGP, f"neighbor {net.address6('u2', 'r1')} route-map global in")
+        net.announce(100)
+        net.wait_table(exits=2)
+        net.wait_delivery("u1")
+        net.r1.wait_quiet()
+        (backup,) = net.r1.pic(f"backup {net.probed[0]}")["backups"]
+        assert backup["nexthop"] == net.address6("u2", "r1")
+        expected = set() if build.zebra_filters_ipv4_over_ipv6() else {"u2"}
+        with net.r1.paused("zebra", "bgpd"):
+            net.cut("r1", "u1")
+            until(lambda: net.burst().via == expected, "the backup's result")
+        until(lambda: net.bgp_paths() == net.total, "bgpd to converge")
+        net.r1.wait_quiet()
+        until(lambda: net.burst().via == expected, "FRR's own result")
+
+
 def test_route_that_zebra_refuses_after_a_repair_is_deleted(net):
     """u2 is a good backup, but by the time that bgpd acts, it selects u3, which zebra denies."""
     route_map(net, "not-over-u3", ["deny", "match interface to-u3"])

@@ -20,7 +20,7 @@ void next_best_keep(const struct pic_leaf *leaf, struct paths *paths)
 	paths_add_from(paths, leaf, true);
 }
 
-/* This is the order of zebra's rib_choose_best(). Of equal routes, the first stays. */
+/* This is the order of zebra's rib_choose_best(). Of equal routes the last, or oldest, wins. */
 static bool is_better(const struct route_entry *entry, const struct route_entry *best)
 {
 	if (!best || (best->type != ZEBRA_ROUTE_CONNECT && entry->type == ZEBRA_ROUTE_CONNECT))
@@ -28,7 +28,7 @@ static bool is_better(const struct route_entry *entry, const struct route_entry 
 	if (best->type == ZEBRA_ROUTE_CONNECT)
 		return false;
 	return entry->distance != best->distance ? entry->distance < best->distance
-						 : entry->metric < best->metric;
+						 : entry->metric <= best->metric;
 }
 
 static const struct route_entry *find_next_best(struct route_node *node,

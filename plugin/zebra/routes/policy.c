@@ -59,8 +59,7 @@ static bool is_permitted(const struct vrf_copy *vrf, const struct prefix *prefix
 {
 	struct zebra_vrf *zvrf = zebra_vrf_lookup_by_id(vrf->id);
 
-	/* zebra skips the map for an IPv4 route with a global IPv6 next hop. */
-	if (!zvrf || (prefix->family == AF_INET && nexthop->type == NEXTHOP_TYPE_IPV6))
+	if (!zvrf || compat_skips_route_map(prefix, nexthop))
 		return true;
 	return compat_check_bgp_route_map(zvrf, prefix, nexthop, tag) != RMAP_DENYMATCH;
 }
