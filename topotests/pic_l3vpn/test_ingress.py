@@ -41,6 +41,12 @@ def send_labelled(net):
     return transit
 
 
+def standbys(net, address):
+    """Each as a neighbour and its labels."""
+    members = net.r1.pic(f"route {address}")["leaf"].get("group", {}).get("members", [])
+    return [(one["interface"][3:], *one.get("labels", [])) for one in members if not one["active"]]
+
+
 class RingTests:
     @pytest.fixture(scope="class")
     def net(self):
@@ -55,12 +61,7 @@ class VpnTests(RingTests):
         prefer_e1(net, SIZES[0])
         net.r1.configure(*self.protection)
         tunnel = ("e2", net.label("e2", "p2"), net.label("p2", "e1"))
-
-        def standbys():
-            members = net.r1.pic(f"route {e1.loopback}")["leaf"].get("group", {}).get("members", [])
-            return [("e2", *member.get("labels", [])) for member in members if not member["active"]]
-
-        until(lambda: standbys() == [tunnel], "the IGP's backup")
+        until(lambda: standbys(net, e1.loopback) == [tunnel], "the IGP's backup")
         if self.protects_transit:
             until(lambda: net.r1.pic(f"route {net.label('r1', 'e1')}")["pathlists"][0]["paths"][1:], "the LSP's backup")
         net.r1.wait_quiet()
@@ -117,28 +118,57 @@ class TestLdp(VpnTests):
 
 
 class TestOspfSegmentRouting(RingTests):
+    """ospfd's tunnel around the link to e2 ends at p2. e2 has a further address, without a SID."""
+
     transport = "ospf-sr"
+    host = FAR_PES[0]
 
     def test_backup_carries_ip_but_never_exposes_a_vpn_label(self, net):
-        """ospfd's tunnel around the link to e2 ends at p2. e2 has a BGP route to itself, without a label."""
-        e2, host = net["e2"], FAR_PES[0]
-        e2.ip(f"addr add {host}/32 dev lo")
-        net.route("p2", "e2", host)
-        net.announce_labelled("e2", host, IMPLICIT_NULL, 100)
-        net.source.ip(f"route add {host} via {net.address('r1', 'source-core')}")
+        e2, tunnel = net["e2"], ("p1", net.label("p1", "p2"))
+        e2.ip(f"addr add {self.host}/32 dev lo")
+        net.route("p2", "e2", self.host)
+        net.announce_labelled("e2", self.host, IMPLICIT_NULL, 100)
+        net.source.ip(f"route add {self.host} via {net.address('r1', 'source-core')}")
         net.resize(SIZES[0])
         net.announce_vpn("e1", 100)
         net.announce_vpn("e2", 200)
         net.r1.configure("router ospf", "fast-reroute ti-lfa")
-        until(lambda: net.r1.members(host, active=False) == {"to-p1"}, "the IGP's backup")
+        until(lambda: standbys(net, self.host) == [tunnel], "the IGP's backup")
         net.wait_ways(ways(net, ("e2", "e2")))
         net.r1.wait_quiet()
+        assert len(net.r1.pic(f"route {net.label('r1', 'e2')}")["pathlists"][0]["paths"]) == 1
         with net.r1.paused("ospfd", "bgpd"):
+            net.r1.wait_idle()
+            # zebra may have stripped the label off this backup already.
+            protected = [self.host] + [e2.loopback] * bool(standbys(net, e2.loopback))
             net.cut("r1", "e2")
-            net.wait_ways(lambda address: {("p1", net.label("p1", "p2"))}, [e2.loopback, host], sink="e2")
+            net.wait_ways(lambda address: {tunnel}, protected, sink="e2")
             net.wait_ways(ways(net, ("p1", "e1")))
         net.mend("r1", "e2")
         net.wait_ways(ways(net, ("e2", "e2")))
+
+    def test_backup_that_zebra_has_stripped_of_its_label_is_not_used(self, net):
+        """That follows an SPF run which changes none of r1's routes."""
+        tunnel = ("p1", net.label("p1", "p2"))
+        until(lambda: standbys(net, self.host) == [tunnel], "the IGP's backup")
+        net.r1.wait_quiet()
+        net["e1"].configure("interface to-p1", "ip ospf cost 11")
+        net["e1"].wait_quiet()
+        net.r1.wait_quiet()
+        assert standbys(net, net["e2"].loopback) in ([], [tunnel])
+
+    def test_repair_node_that_is_a_neighbour_gets_no_label_of_ours(self, net):
+        """e2 reaches p2 without r1, so it needs no tunnel. ospfd gives that backup r1's adjacency SID for e2."""
+        host = FAR_PES[1]
+        net["p2"].ip(f"addr add {host}/32 dev lo")
+        net.source.ip(f"route add {host} via {net.address('r1', 'source-core')}")
+        until(lambda: standbys(net, host) == [("e2",)], "the plain backup")
+        net.r1.wait_quiet()
+        with net.r1.paused("ospfd", "bgpd"):
+            net.cut("r1", "p1")
+            net.wait_ways(lambda address: {("e2",)}, [host], sink="p2")
+        net.mend("r1", "p1")
+        net.wait_ways(lambda address: {("p1",)}, [host], sink="p2")
 
 
 class TestIsisSegmentRouting(VpnTests):

@@ -184,6 +184,32 @@ static struct path route_path_of(const struct netns *netns, const struct zebra_d
 	return path;
 }
 
+/* Whether a label is this router's own adjacency SID for the neighbour that a path leads to. */
+static bool is_own_adjacency(const struct netns *netns, uint32_t label, const struct path *path)
+{
+	const struct pic_prefix key = pic_prefix_label(label);
+	const struct pic_leaf *lsp = pic_leaf_find(netns->main_table, &key);
+
+	return lsp && lsp->pathlist && pic_outlabel_at(lsp->outlabels, 0)->action == PIC_POP &&
+	       pic_addr_equal(&lsp->pathlist->specs[0].nexthop.addr, &path->spec.nexthop.addr);
+}
+
+/* Makes a backup of ospfd's TI-LFA fit to forward. Returns false if it cannot be used. */
+static bool adapt_ospf_backup(const struct netns *netns, struct path *path)
+{
+	struct pic_labels *labels = &path->outlabel.labels;
+
+	/* ospfd always sends labels, but zebra may strip them when it updates the prefix's SID. */
+	if (!labels->count)
+		return false;
+	/* If the repair node is a neighbour, the stack begins with a label that only we know. */
+	if (is_own_adjacency(netns, labels->label[0], path))
+		pic_labels_pop(labels);
+	/* The stack leads to the Q node, and lacks the prefix's own SID. */
+	path->outlabel.action = labels->count ? PIC_DETOUR : PIC_UNLABELLED;
+	return true;
+}
+
 /*
  * Adds the IGP's backups for a primary. A recursive next hop has no backups of its own, since it
  * inherits them through the chain.
@@ -207,11 +233,8 @@ static void add_igp_backups(const struct netns *netns, const struct zebra_dplane
 		path = route_path_of(netns, ctx, backup);
 		path.spec.backup = 1;
 		path.spec.weight = 1;
-		/* ospfd's TI-LFA stacks lead to the Q node, and lack the prefix's own SID. */
-		if (path.outlabel.action == PIC_PUSH &&
-		    dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_OSPF)
-			path.outlabel.action = PIC_DETOUR;
-		paths_add(paths, &path);
+		if (dplane_ctx_get_type(ctx) != ZEBRA_ROUTE_OSPF || adapt_ospf_backup(netns, &path))
+			paths_add(paths, &path);
 	}
 }
 
@@ -435,8 +458,9 @@ bool convert_lsp(const struct netns *netns, const struct zebra_dplane_ctx *ctx, 
 	frr_each (nhlfe_list_const, dplane_ctx_get_nhlfe_list(ctx), entry)
 		if (is_selected(entry) && !add_lsp_path(netns, entry, false, paths))
 			return false;
+	/* The stacks of ospfd's backups may end before the LSP does, and expose the next label. */
 	frr_each (nhlfe_list_const, dplane_ctx_get_nhlfe_list(ctx), entry)
-		if (is_selected(entry))
+		if (is_selected(entry) && entry->type != ZEBRA_LSP_OSPF_SR)
 			add_lsp_backups(netns, ctx, entry->nexthop, paths);
 	if (paths->count)
 		add_vrf_lookup(netns, paths);
