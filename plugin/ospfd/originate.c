@@ -13,7 +13,8 @@
 struct saved {
 	LIST_ENTRY(saved) entry;
 	struct ospf_lsa *lsa;
-	uint16_t age;
+	uint16_t age_field;
+	struct timeval received, originated;
 	struct ospf_area_range *range;
 	struct ospf_area_range configured;
 };
@@ -62,7 +63,10 @@ static void save_summaries(struct ospf_area *area, struct saved_list *list)
 
 	FOR_EACH_SUMMARY (area, node, lsa)
 		if (IS_LSA_SELF(lsa) && !CHECK_FLAG(lsa->flags, OSPF_LSA_APPROVED))
-			save(list, &(struct saved){.lsa = ospf_lsa_lock(lsa), .age = LS_AGE(lsa)});
+			save(list, &(struct saved){.lsa = ospf_lsa_lock(lsa),
+						   .age_field = lsa->data->ls_age,
+						   .received = lsa->tv_recv,
+						   .originated = lsa->tv_orig});
 }
 
 /* Takes an LSA out of the updates that wait to be sent. They hold the LSA itself, not a copy. */
@@ -103,7 +107,10 @@ static void undo_flush(struct instance *instance, const struct saved *saved)
 	    CHECK_FLAG(lsa->flags, OSPF_LSA_DISCARD) ||
 	    !border_wants(instance, node->info, lsa->area, &metric))
 		return;
-	lsa->data->ls_age = htons(saved->age);
+	/* The present age will not do: FRR 9.1 to 10.5 take one of its bits for DoNotAge. */
+	lsa->data->ls_age = saved->age_field;
+	lsa->tv_recv = saved->received;
+	lsa->tv_orig = saved->originated;
 	ospf_lsa_maxage_delete(instance->ospf, lsa);
 }
 

@@ -11,11 +11,6 @@
  * that task's delay.
  */
 #define POLL_MSEC 500
-/*
- * An opaque type for private use (RFC 5250). We make no LSA of this type: registering it only makes
- * ospfd call us when an LSA changes.
- */
-#define OPAQUE_TYPE 0xfc
 
 static struct event_loop *loop;
 static struct event *look_soon, *look_later, *originate_soon;
@@ -142,9 +137,7 @@ void watch_tell_zebra_everything(void)
 void watch_start(struct event_loop *main_loop)
 {
 	loop = main_loop;
-	if (ospf_register_opaque_functab(OSPF_OPAQUE_AREA_LSA, OPAQUE_TYPE, NULL, NULL, NULL, NULL,
-					 NULL, NULL, NULL, NULL, NULL, NULL, after_lsa_changed,
-					 after_lsa_changed))
+	if (!compat_watch_lsas(after_lsa_changed))
 		zlog_err("PIC: ospfd will not report its LSAs, so nothing is announced");
 }
 

@@ -218,6 +218,8 @@ def test_spf_runs_do_not_disturb_an_announcement(net):
         areas = net.r1.show(f"ip ospf database summary {net['e1'].loopback}", "ospfd")["summaryLinkStates"]["areas"]
         return {lsa["advertisingRouter"]: lsa["lsaSeqNumber"] for lsa in areas["0.0.0.0"] if lsa["lsaAge"] < 3600}
 
+    # Since FRR 10.4, the deletion of any area silences the callbacks for opaque LSAs.
+    on_borders(net, "router ospf", "area 9 stub", "no area 9 stub")
     on_borders(net, "no pic unreachable lifetime")
     net.kill_e1()
     wait_summaries(net, host(net), dict.fromkeys(BORDERS, INFINITY))
