@@ -74,6 +74,11 @@ def zebra_resolves_fec_nexthops() -> bool:
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1002
 
 
+def bgpd_keeps_paths_of_lost_peers() -> bool:
+    """When FRR 10.4 clears several peers in one batch, it skips some prefixes each time that it resumes."""
+    return int(make_variable("FRR_VERSION_NUMBER")) == 1004
+
+
 def bgpd_has_srv6_unicast() -> bool:
     """Since FRR 10.6, a route of a plain unicast family may carry an SRv6 SID."""
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1006

@@ -52,6 +52,9 @@ class Exchange(Network):
     def disconnect(self, address: str) -> None:
         self.sessions.pop(address).close()
 
+    def established(self) -> list[str]:
+        return [address for address, peer in self._summary().items() if peer["state"] == "Established"]
+
     def wait_rest(self) -> None:
         def has_read_all() -> bool:
             peers = self._summary()

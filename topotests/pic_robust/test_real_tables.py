@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from pic import kernel, speaker
+from pic import build, kernel, speaker
 from pic.exchange import Exchange
 from pic.wait import until
 
@@ -56,3 +56,8 @@ def test_every_backup_is_the_path_that_bgpd_settles_on(net):
     with net.r1.paused("zebra", "bgpd"):
         net.cut("r1", "lan")
         assert protected <= kernel.routes(net.r1).keys()
+    if build.bgpd_keeps_paths_of_lost_peers():
+        # bgpd selects no path again for those prefixes, so their backups wait for the check in the background.
+        until(lambda: not net.established(), "the sessions to end")
+        net.r1.wait_idle()
+        net.r1.vtysh("clear pic resync")
