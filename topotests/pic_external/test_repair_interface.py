@@ -159,6 +159,8 @@ class TestTwoExits:
 
         net.r1.configure("no pic repair-interface to-r2")
         assert our_rules(net.r1) == []
+        # Another program's route would not be noticed among ours.
+        until(lambda: repair_routes(net.r1) == 0, "the repair table to be empty")
         for name in ("a/b", "a:b", "..", "lo", "x" * 16):
             assert f'"{name}"' in refusal(name)
         for taken, message in [
