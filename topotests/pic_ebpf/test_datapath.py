@@ -59,6 +59,8 @@ def test_repairs_in_constant_writes_without_the_kernel(net):
     writes = []
     for size in (100, 10_000):
         net.load(size)
+        until(lambda: net.r1.coverage("unprotected") == 0, "all backups")
+        net.r1.settle()
         with kernel_drops(net), net.r1.paused("bgpd"), net["u2"].paused("bird"):
             # Nothing but the repair has the kernel resolve them again.
             net.r1.ip("neigh flush dev to-u2")
@@ -79,8 +81,8 @@ def test_kernel_answers_for_expired_oversize_and_local_packets(net):
     net.own([table.IPV4.address(2), table.IPV6.address(2)])
     for address in (table.IPV4.address(2), table.IPV6.address(2)):
         assert "exceeded" in ping("-t1", address)
-        assert "1300" in ping("-s1400", "-Mdo", address)
-    assert " 1 received" in ping(local)
+        until(lambda: "1300" in ping("-s1400", "-Mdo", address), "the new MTU to be heeded")
+    until(lambda: " 1 received" in ping(local), "the new address to answer")
     net.r1.ip("link set to-u1 mtu 1500", f"addr del {local}/32 dev lo")
 
 

@@ -43,6 +43,8 @@ def network():
 @pytest.fixture
 def net(network):
     network.load(100)
+    until(lambda: network.r1.coverage("unprotected") == 0, "all backups")
+    network.r1.settle()
     return network
 
 

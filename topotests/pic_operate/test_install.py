@@ -35,7 +35,7 @@ def test_install_and_uninstall_are_opposites(net):
     net.r1.configure("pic disable", "router bgp 65000", "no bgp additional-paths install", "end", "write memory")
     net.init("restart")
     until(lambda: " no bgp additional-paths install" in net.r1.vtysh("show running-config"), "the settings")
-    assert "PIC is disabled" in net.r1.vtysh("show pic summary")
+    until(lambda: "PIC is disabled" in net.r1.vtysh("show pic summary"), "zebra's setting")
 
     for line in 'zebra_options="--module dplane_pic"', "bgpd_options='-M bgpd_pic'":
         net.r1.write("/etc/frr/daemons", f"{DAEMONS_FILE}{line}\n")

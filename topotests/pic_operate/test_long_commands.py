@@ -17,6 +17,7 @@ from pic.wait import until
 
 AGREE = "The chain, the RIB and the kernel agree\n"
 LIMIT = 32
+SIZE = 2000
 
 
 class Client(contextlib.AbstractContextManager):
@@ -66,13 +67,11 @@ def sockets(router):
     return count
 
 
-class TestUpstreams:
-    SIZE = 2000
-
-    @pytest.fixture(scope="class")
+class TestBfd:
+    @pytest.fixture
     def net(self):
         with Upstreams(2, bfd=True) as network:
-            network.load(self.SIZE)
+            network.load(SIZE)
             yield network
 
     def test_bfd_repair_does_not_wait_for_the_answer(self, net):
@@ -92,6 +91,17 @@ class TestUpstreams:
             return is_first
 
         assert any(is_repaired_first() for _ in range(4))
+
+
+class TestUpstreams:
+    """These need a router at rest, so it has no BFD, which ends the sessions if a process stalls."""
+
+    @pytest.fixture(scope="class")
+    def net(self):
+        with Upstreams(2) as network:
+            network.load(SIZE)
+            network.r1.wait_quiet()
+            yield network
 
     def test_commands_take_turns_up_to_the_limit(self, net):
         with contextlib.ExitStack() as stack:
@@ -139,7 +149,7 @@ class TestUpstreams:
 
     def test_changing_routes_are_no_differences(self, net):
         """u1 keeps announcing and withdrawing further prefixes."""
-        extra = [block.prefix(self.SIZE + index) for block in (table.IPV4, table.IPV6) for index in range(500)]
+        extra = [block.prefix(SIZE + index) for block in (table.IPV4, table.IPV6) for index in range(500)]
         bird = net.birds["u1"]
         kinds = set()
         with Client(net.r1) as client:

@@ -138,6 +138,8 @@ class TestSecondFailure:
 
     def test_kernel_alone_moves_traffic_to_the_second_backup(self, net):
         net.load(100)
+        # bgpd must have sent the second backups before it is paused.
+        net.r1.wait_quiet()
         assert [path["peer"] for path in net.r1.pic(f"backup {PREFIX}")["secondBackups"]] == [net.address("u3", "r1")]
         with net.r1.paused("bgpd"):
             net.cut("r1", "u1")
@@ -166,10 +168,12 @@ class TestSecondFailure:
         """They name u2, so zebra finds them unusable and uninstalls the routes."""
 
         def rib_has_u2():
-            (route,) = net.r1.show(f"ip route {PREFIX}", "zebra")[PREFIX]
-            return route["nexthops"][0]["ip"] == net.address("u2", "r1")
+            # zebra lists the old route beside the new one for a moment.
+            routes = net.r1.show(f"ip route {PREFIX}", "zebra")[PREFIX]
+            return len(routes) == 1 and routes[0]["nexthops"][0]["ip"] == net.address("u2", "r1")
 
         net.load(100)
+        net.r1.wait_quiet()
         with net.r1.paused("zebra"):
             net.birds["u1"].control('disable "four"')
             until(lambda: net.bgp_paths() == 3 * net.total - net.size, "bgpd to drop u1")

@@ -21,7 +21,14 @@ def net(request):
     with Upstreams(2, **getattr(request, "param", {})) as network:
         network.r1.configure("zebra nexthop-group keep 1")
         network.load(100)
+        wait_protected(network)
         yield network
+
+
+def wait_protected(net):
+    """Until every prefix has its standby. wait_rest() looks at only the first and the last."""
+    until(lambda: net.r1.coverage("protectedByKernel") == net.total, "all standbys")
+    net.r1.settle()
 
 
 def start(net, *options, pic=True):
@@ -39,6 +46,7 @@ def start(net, *options, pic=True):
 
 def check_protects(net):
     net.wait_rest()
+    wait_protected(net)
     assert "retained" not in net.r1.passed()
     with net.r1.paused("zebra", "bgpd"):
         net.cut("r1", "u1")
@@ -145,5 +153,5 @@ def test_bgpd_restarts_alone_with_and_without_its_module(net):
         net.r1.read_config()
         net.wait_rest(backup="u2" if pic else "")
         assert net.r1.pic("summary")["bgpdConnected"] == pic
-        assert net.r1.coverage("unprotected") == (0 if pic else net.total)
+        until(lambda: net.r1.coverage("unprotected") == (0 if pic else net.total), "the count of unprotected routes")
     check_protects(net)

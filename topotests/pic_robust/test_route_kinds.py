@@ -121,11 +121,14 @@ def test_last_link_falls_back_on_the_covering_route(net):
     with net.r1.paused("zebra"):
         net.cut("r1", "u1")
         net.wait_delivery("u2", addresses=[HOSTS[A]])
+    # The next test must not start on sessions that bgpd is about to give up.
+    net.wait_table(exits=1)
     net.mend("r1", "u1")
 
 
 def test_peers_with_one_link_local_address_and_unrelated_links(net):
     assert kernel.routes(net.r1)[table.IPV4_OVER_IPV6.prefix(0)].standbys == {("to-u2", "fe80::1")}
+    net.r1.wait_quiet()
     before = net.r1.counters()
     net.r1.ip(*(f"link add spare{number} type veth" for number in range(100)))
     net.r1.ip(*(f"link set spare{number} up group 7" for number in range(100)), "link del group 7")
@@ -162,7 +165,7 @@ def test_source_address_and_mtu_are_kept(net):
     assert attributes() == []
     net.r1.ip(f"addr add {source}/32 dev lo")
     until(lambda: attributes() == wanted, "the route to return")
-    assert net.r1.show(f"ip route {A}")[A][0]["installed"]
+    until(lambda: net.r1.show(f"ip route {A}")[A][0]["installed"], "zebra to hear of it")
 
 
 def test_discard_routes_keep_their_types(net):

@@ -193,6 +193,8 @@ def test_silent_multipath_is_passed_over_once_its_neighbour_fails(net, outside):
 
 def test_no_flow_moves_when_a_backup_comes_or_goes(net, outside):
     net.announce_only(ONE, a1=1, a2=1, a3=1)
+    # The first sample that reaches all three may have begun before the last of them was in the route.
+    wait_flows(outside, "a1", "a2", "a3")
     flows = wait_flows(outside, "a1", "a2", "a3")
     for name in ("a4", "u1"):
         net.announce(name, {ONE: 2})
@@ -210,8 +212,9 @@ def test_no_flow_moves_when_a_backup_comes_or_goes(net, outside):
 
 def test_flows_move_once_when_an_anycast_node_dies(net, outside):
     net.announce_only(ONE, a1=1, a2=1, a3=1, a4=1, u1=2)
-    before = wait_flows(outside, "a1", "a2", "a3", "a4")
+    wait_flows(outside, "a1", "a2", "a3", "a4")
     wait_backup(net, "u1")
+    before = wait_flows(outside, "a1", "a2", "a3", "a4")
     neighbours = [f"neighbor {address} bfd" for address in net.addresses("a2")]
     net.r1.configure("router bgp 65000", *(f"{line} profile slow" for line in neighbours))
     net.r1.wait_bfd(2)
@@ -241,6 +244,8 @@ def test_last_link_falls_back_on_a_later_table(net, outside, route, is_imitated)
     with net.r1.paused("zebra", "bgpd"), cut(net, "p1"):
         until(lambda: set(outside.flows([FOUR])[FOUR]) == {"u2"}, "the later table")
     net.r1.ip(f"route del {route} table default")
+    # The next test must not start on a route over p1 that OSPF is about to withdraw.
+    net.r1.wait_idle()
 
 
 def test_drop_device_serves_ipv6_although_new_interfaces_have_none(net, outside):

@@ -29,6 +29,7 @@ def forwards_by_ebpf(net, outside):
 
 @contextlib.contextmanager
 def only_ebpf_forwards(net):
+    """While zebra stalls, the program's lease may end, and then nothing is forwarded."""
     net.r1.run("nft", "-f", "-", text=KERNEL_DROPS if net.pic else "table inet test {}")
     try:
         yield
@@ -66,7 +67,7 @@ def test_routes_that_zebra_does_not_read_are_heeded(net, outside, kind):
     until(lambda: outside.flows([FOUR])[FOUR] == ["u2"] * 15 + [None] * 48 + ["u1"] * 33, "the three routes")
     assert outside.flows([SIX])[SIX] == [None] * 39 + ["u1"] * 57
     with only_ebpf_forwards(net):
-        assert outside.flows([FOUR])[FOUR] == ["u2"] * 15 + [None] * 48 + ["u1"] * 33
+        until(lambda: outside.flows([FOUR])[FOUR] == ["u2"] * 15 + [None] * 48 + ["u1"] * 33, "the same by eBPF")
         net.r1.configure(f"no {longer}")
         net.r1.ip(*(f"route del {route} table main" for route in routes))
         wait_flows(outside, "u1")
@@ -103,6 +104,8 @@ def fragmentation_needed(client, server):
 
 def test_icmp_errors_follow_their_flows(net, outside):
     net.announce_only(ONE, a1=1, a2=1, a3=1)
+    # The first sample that reaches all three may have begun before the last of them was in the route.
+    wait_flows(outside, "a1", "a2", "a3")
     flows = wait_flows(outside, "a1", "a2", "a3")[FOUR]
     client, reached = net.address("source", "r1"), {}
     with contextlib.ExitStack() as stack:
@@ -151,7 +154,7 @@ def test_rp_filter_is_heeded(net, outside):
         with sysctl(net.r1, "net.ipv4.conf.to-u2.rp_filter", mode):
             until(lambda: accepted() == expected, f"mode {mode}")
             with only_ebpf_forwards(net):
-                assert accepted() == expected
+                until(lambda: accepted() == expected, f"mode {mode} by eBPF")
 
 
 def test_policy_rule_leaves_its_interface_to_the_kernel(net, outside):
