@@ -32,11 +32,17 @@ def check_backup_forwards(net):
 
 def check_at_rest(net):
     """Our router differs from a stock one only by the backup's entries."""
+
+    def check_routes():
+        routes, vtep = kernel.routes(net.r1), net["v1"].loopback
+        for block, gateway in zip(BLOCKS, (vtep, f"::ffff:{vtep}")):
+            assert [routes[prefix].shares for prefix in block.prefixes(SIZE)] == [{(SVI, gateway): 1}] * SIZE
+        return True
+
     net.wait_delivery("v1")
     net.wait_entries(*(VTEPS if net.pic else ["v1"]))
-    routes, vtep = kernel.routes(net.r1), net["v1"].loopback
-    for block, gateway in zip(BLOCKS, (vtep, f"::ffff:{vtep}")):
-        assert [routes[prefix].shares for prefix in block.prefixes(SIZE)] == [{(SVI, gateway): 1}] * SIZE
+    # After a flap or a restart, the old routes may still have delivered, and be replaced only now.
+    until(check_routes, "the routes through v1")
 
 
 def wait_gone(net):
@@ -149,7 +155,7 @@ def test_vtep_with_the_router_mac_of_the_primary_is_no_backup(net, changing, oth
     until(lambda: backup_of(net).get("reason") == "shares-nexthop-or-peer", "the shared router MAC")
     net.wait_protected(0)
     until(lambda: not any(key.endswith(net["v2"].loopback) for key in net.entries()), "the backup's entries to go")
-    assert net.entries().items() >= net.entries_for("v1").items()
+    until(lambda: net.entries().items() >= net.entries_for("v1").items(), "the primary's entries")
     net.check_delivery("v1")
 
 

@@ -91,6 +91,17 @@ class Star(Network):
         peers = [summary[f"{family}Unicast"]["peers"][peer] for family, peer in self.neighbors(watcher).items()]
         return sum(peer.get("pfxSnt", 0) for peer in peers)
 
+    def refresh(self, watcher):
+        """The watcher asks for the routes again, and r1 begins to answer."""
+
+        def updates():
+            peers = self.r1.show("bgp neighbors", "bgpd")
+            return sum(peers[peer]["messageStats"]["updatesSent"] for peer in self.neighbors(watcher).values())
+
+        before = updates()
+        self.birds[watcher].control("reload in all")
+        until(lambda: updates() > before, "the answer to the refresh")
+
     def have_zebra_rewrite(self, line):
         def updates():
             return int(re.findall(r"Route updates: *(\d+)", self.r1.ask("zebra", "show zebra dplane"))[0])
@@ -161,8 +172,7 @@ class TestBestExternal:
 
     def test_refresh_sends_it_again(self, net):
         with net.wire("w") as wire:
-            net.birds["w"].control("reload in all")
-            net.r1.wait_quiet()
+            net.refresh("w")
             net.wait_heard("w", "c")
         assert wire.updates
 
@@ -248,8 +258,7 @@ class TestReflector:
                 net.wait_heard("x", sources[0])
         assert wire.withdrawals == 0
         with net.wire("w") as wire:
-            net.birds["w"].control("reload in all")
-            net.r1.wait_quiet()
+            net.refresh("w")
             net.wait_heard("w", "b")
         assert wire.updates and not any(
             bytes([0, 1]) + PREFERENCES["a"].to_bytes(2, "big") in update for update in wire.updates

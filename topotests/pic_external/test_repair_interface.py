@@ -88,6 +88,8 @@ class TestTwoExits:
             net.cut("r1", "u1")
             assert net.burst().dark == set(net.probed)
         assert net.crossings() == before
+        # The paths from before the failure would satisfy wait_rest().
+        until(lambda: net.bgp_paths() == 0, "both exits to notice")
         for router in net.routers:
             net.mend(router, net.upstream(router))
         net.wait_rest()
@@ -103,6 +105,7 @@ class TestTwoExits:
         r2.run("nft", "-f", "-", text=f"table ip own {{ {chains} }}")
         count = f"ip saddr {net.address('r2', 'u2')} ip daddr {translated} counter"
         net["u2"].run("nft", f"table ip seen {{ chain seen {{ type filter hook forward priority 0; {count}; }}; }}")
+        until(lambda: r2.run("ip", "route", "show", static), "the static route")
         r2.wait_quiet()
         with frozen(net, "bgpd"):
             net.cut("r1", "u1")

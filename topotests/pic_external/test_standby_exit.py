@@ -11,6 +11,7 @@ import pytest
 from pic import table
 from pic.bird import channel
 from pic.fed import FedNetwork
+from pic.wait import until
 
 
 class ActiveAndStandby(FedNetwork):
@@ -52,6 +53,8 @@ def test_ingress_gains_a_backup_and_fails_over_on_it(net):
     net.wait_standby()
     net["e2"].configure("router bgp 65000", "bgp advertise-best-external")
     net.wait_standby("e2")
+    for router in ("r1", "e2"):
+        until(lambda: net[router].coverage("protectedByKernel") == net.total, f"{router}'s backups")
     net["e2"].wait_quiet()
     net.wait_delivery("e1")
     with net.r1.paused("zebra", "bgpd"), net["e2"].paused("zebra", "bgpd"):

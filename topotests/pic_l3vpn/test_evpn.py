@@ -39,5 +39,7 @@ class TestTenantVrf:
 
     def test_ecmp_survives_a_lost_vtep(self, net):
         net.balance(SIZE)
+        # A prefix that has yet to become a multipath is protected too, by its backup.
+        net.r1.wait_quiet()
         check_repair(net)
         net.wait_delivery(*VTEPS)

@@ -60,6 +60,20 @@ def wait_label_paths(net, label, count):
     net.r1.wait_quiet()
 
 
+def wait_igp_labels(net):
+    """Until r1 has the LSPs to the routers that are no egresses too, and its way to p2 is the shortest."""
+
+    def links_to_p2():
+        prefix = f"{net['p2'].loopback}/32"
+        routes = net.r1.show(f"ip route {prefix}", "zebra")[prefix]
+        return {nexthop.get("interfaceName") for route in routes for nexthop in route["nexthops"]}
+
+    for name in ("p1", "p2"):
+        until(lambda: str(net.label("r1", name)) in net.r1.show("mpls table", "zebra"), f"the LSP to {name}")
+    until(lambda: links_to_p2() == {"to-p1"}, "the way to p2")
+    net.r1.wait_quiet()
+
+
 def labels_if_p1_fails(net):
     answer = net.r1.pic(f"what-if nexthop {net.address('p1', 'r1')}")
     return answer.get("labelsMoved", 0), answer.get("labelsDark", 0)
@@ -86,7 +100,7 @@ class TestIpv4Core:
         net.terminate("e1", 4, {611})
         net.terminate("e2", 4, {602})
         # The IGP has labels too, and zebra may have kept an old next hop in one of them.
-        net.settle()
+        wait_igp_labels(net)
         moved, dark = labels_if_p1_fails(net)
         net.send_labelled("e1", [f"{host}/32"], 601, 200, net.address("p1", "r1"))
         net.send_labelled("e2", [f"{host}/32"], 602, 100, net.address("e2", "r1"))

@@ -35,6 +35,7 @@ def net(network):
     network.wait_table(exits=2)
     network.wait_rib("stock")
     network.wait_standby("e2")
+    until(lambda: network.r1.pic(f"what-if nexthop {network['e1'].loopback}")["moved"] >= network.total, "all backups")
     network.wait_delivery("e1")
     network.r1.take_repairs(1)
     yield network
@@ -204,6 +205,9 @@ def test_hold_time_ends_the_fault_of_a_next_hop_that_is_no_peer(net):
     net.bystander.apply()
     net.r1.configure("router bgp 65000", f"neighbor {reflector} remote-as 65000")
     until(lambda: net.r1.run("ip", "route", "show", prefix), "the reflected route")
+    # r1 resolves the next hop through the summary, but a border router announces only what it has once reached.
+    for name in BORDERS:
+        until(lambda: net[name].run("ip", "route", "show", nexthop), f"{name} to reach the next hop")
     net["e1"].ip(f"addr del {nexthop}/32 dev lo")
     until(lambda: not net.r1.run("ip", "route", "show", prefix), "the route to go")
     make_borders_forget(net, f"{nexthop}/32")

@@ -49,6 +49,7 @@ def test_next_hop_that_answers_through_the_cover_is_used_again(net):
     net.r1.configure("pic resolve host-only")
     net.r1.configure("router bgp 65000", "neighbor four timers 1 60", "neighbor six timers 1 60")
     net.load(100, "p1")
+    until(lambda: net.r1.coverage("protectedByKernel") + net.r1.coverage("protectedByPic") >= net.total, "the backups")
     with net.r1.paused("bgpd"):
         e1.configure("interface lo", "no ip ospf area", "no ipv6 ospf6 area 0")
         net.wait_delivery("e2")
