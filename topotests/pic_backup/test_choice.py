@@ -55,7 +55,7 @@ def test_withdrawn_backup_is_replaced_and_then_removed(net):
         net.wait_standby()
     assert traffic.report.via == {"u1"}
     assert net.r1.pic(f"backup {PREFIX}")["reason"] == "only-path"
-    assert sum(row["routes"] for row in net.r1.pic("unprotected")["unprotected"]) == net.total
+    until(lambda: sum(row["routes"] for row in net.r1.pic("unprotected")["unprotected"]) == net.total, "no backups")
 
 
 def test_policy_that_changes_only_the_backup(net):

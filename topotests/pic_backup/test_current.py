@@ -88,8 +88,9 @@ def test_verify_finds_a_missing_backup_and_resync_mends_it(net):
         return has_standby(net) and mended(net) == before
 
     until(is_mended_by_the_command, "clear pic resync to mend it")
-    assert differences(net) == set()
-    assert net.r1.pic(f"backup {PREFIX}")["backups"][0]["installed"] is True
+    # Each daemon gives up on the other if that one is slow to answer.
+    until(lambda: net.r1.pic(f"backup {PREFIX}")["backups"][0]["installed"] is True, "zebra's answer")
+    until(lambda: differences(net) == set(), "a clean comparison")
 
 
 def test_verify_finds_a_backup_for_a_prefix_that_bgpd_lacks(net):

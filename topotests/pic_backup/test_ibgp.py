@@ -4,7 +4,7 @@
 import pytest
 
 from pic import table
-from pic.core import Core
+from pic.core import METRICS, Core
 from pic.wait import until
 
 SIZES = (100, 10_000)
@@ -15,6 +15,20 @@ def rest(net, size):
     net.wait_standby("e2")
     net.wait_delivery("e1")
     net.r1.take_repairs(1)
+
+
+def cut_detour(net):
+    """e1's route then leaves in one step, so that the count of writes has no detour in it."""
+
+    def link_ends():
+        four = net.r1.ask("ospfd", "show ip ospf database router")
+        six = net.r1.ask("ospf6d", "show ipv6 ospf6 database router detail")
+        return {four.count("another Router"), six.count("Point-To-Point")}
+
+    net.cut("p2", "e1")
+    until(lambda: link_ends() == {2 * (len(METRICS) - 1)}, "the IGP to hear of the cut")
+    # ospf6d may withdraw e1's route for a moment when it hears of this cut.
+    net.r1.wait_idle()
 
 
 def lose_egress(net):
@@ -42,6 +56,7 @@ class TestDirectPeers:
     def test_withdrawn_igp_route_moves_traffic_to_the_backup(self, net):
         writes = []
         for size in SIZES:
+            cut_detour(net)
             rest(net, size)
             writes.append(lose_egress(net))
         assert 0 < writes[0] == writes[1]
@@ -87,10 +102,11 @@ class TestDirectPeers:
         for near, far in (("r1", "p1"), ("p1", "r1")):
             net[near].configure(f"interface to-{far}", "ip ospf bfd", "ipv6 ospf6 bfd")
         net.r1.wait_bfd(2)
-        with net.deaf("r1", "p1"):
-            with net.r1.paused("bgpd", "ospfd", "ospf6d"):
-                net.wait_members("e2")
-                net.wait_delivery("e2")
+        protocols = ("bgpd", "ospfd", "ospf6d")
+        with net.r1.paused(*protocols), net.deaf("r1", "p1"):
+            net.wait_members("e2")
+            net.wait_delivery("e2")
+            net.r1.resume(*protocols)
             net.wait_rib("p2")
         net.wait_rib("p1")
         net.r1.configure("interface to-p1", "no ip ospf bfd", "no ipv6 ospf6 bfd")
@@ -104,10 +120,11 @@ class TestDirectPeers:
             r1.configure("router bgp 65000", f"neighbor {near} bfd")
         r1.wait_bfd(2)
         rest(net, SIZES[0])
-        with net.deaf("p1", "e1"), r1.paused("bgpd"):
+        with r1.paused("bgpd"), net.deaf("p1", "e1"):
             net.wait_members("e2")
             net.wait_delivery("e2")
             assert {repair["trigger"].split()[0] for repair in r1.take_repairs(net.size)} == {"BFD"}
+            r1.resume("bgpd")
         rest(net, SIZES[0])
 
 

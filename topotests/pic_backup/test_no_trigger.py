@@ -64,10 +64,14 @@ class Members(Upstreams):
         assert self.r1.take_repairs(1) == []
 
     def restart_u1(self):
-        """Ends BGP and BFD without a word, and waits until r1 has noticed both."""
-        self["u1"].kill_all()
-        until(lambda: any(path.get("stale") for path in self.r1.show(f"bgp ipv4 {PREFIX}", "bgpd")["paths"]), "stale")
+        """Ends BGP and BFD without a word, and waits until r1 has noticed both, in that order."""
+        with self.r1.paused("bfdd"):
+            self["u1"].kill_all()
+            until(lambda: any(path.get("stale") for path in self.paths()), "stale")
         self.r1.wait_bfd(0)
+
+    def paths(self):
+        return self.r1.show(f"bgp ipv4 {PREFIX}", "bgpd")["paths"]
 
     def faults(self):
         return self.r1.pic(f"route {PREFIX}")["pathlists"][0]["paths"][0].get("faults", [])
@@ -83,7 +87,7 @@ def network():
 def net(network):
     network.load(100)
     until(lambda: network.restarts_gracefully("u1"), "graceful restart to be agreed")
-    until(lambda: not any(one.get("stale") for one in network.r1.show(f"bgp ipv4 {PREFIX}", "bgpd")["paths"]), "fresh")
+    until(lambda: not any(path.get("stale") for path in network.paths()), "fresh")
     return network
 
 
@@ -125,6 +129,8 @@ def test_dead_member_that_a_route_server_still_announces(net):
     net.birds["u3"].apply()
     net.birds["u3"].control("restart four")
     net.r1.configure("router bgp 65000", f"neighbor {net.address('u3', 'r1')} weight 995")
+    # There is no second backup while u3's session is down either. Only its new session brings this weight.
+    until(lambda: any(path.get("weight") == 995 for path in net.paths()), "u3's new path")
     until(lambda: "secondBackups" in (one := net.r1.pic(f"backup {PREFIX}")) and not one["secondBackups"], "u3")
     with net.bgp_uses_bfd():
         with net.deaf("r1", "u1"):

@@ -48,12 +48,12 @@ class TestCoveringRoute:
         assert protected(net) >= net.total
         assert net.r1.pic(f"what-if nexthop {net.address('u1', 'r1')}")["moved"] >= size
         before = net.r1.counters()
-        with net.deaf("r1", "u1"):
-            with net.r1.paused("bgpd"):
-                net.wait_members()
-                net.wait_delivery("u2")
-                assert net.r1.counted_since(before)["routeWrites"] == 0
-                assert net.r1.take_repair_writes(size) <= 2 * len(BLOCKS)
+        with net.r1.paused("bgpd"), net.deaf("r1", "u1"):
+            net.wait_members()
+            net.wait_delivery("u2")
+            assert net.r1.counted_since(before)["routeWrites"] == 0
+            assert net.r1.take_repair_writes(size) <= 2 * len(BLOCKS)
+            net.r1.resume("bgpd")
             with net.lossless():
                 until(lambda: net.r1.installed() == len(DEFAULTS), "bgpd to withdraw the table")
 

@@ -61,7 +61,8 @@ def wait_standbys(net, prefix, *names):
 def wait_refusal(net, prefix, reason, *standbys):
     until(lambda: net.r1.pic(f"backup {prefix}")["backups"][0].get("refused") == reason, reason)
     wait_standbys(net, prefix, *standbys)
-    assert f"refused by zebra: {reason}" in net.r1.ask("bgpd", f"show pic backup {prefix}")
+    # bgpd leaves the refusal out if zebra is slow to answer.
+    until(lambda: f"refused by zebra: {reason}" in net.r1.ask("bgpd", f"show pic backup {prefix}"), "the text")
 
 
 def wait_reason(net, prefix, reason):
@@ -91,7 +92,7 @@ def test_protocol_route_map_denies_the_backup(net):
     route_map(net, "deny-u2", ["deny", "match ip next-hop prefix-list u2", "match ip address prefix-list first"])
     with configured(net, "ip protocol bgp route-map deny-u2"):
         wait_refusal(net, PREFIX, "protocol-route-map")
-        assert net.r1.pic(f"backup {PREFIX}")["secondBackups"][0]["refused"] == "first-backup-refused"
+        until(lambda: net.r1.pic(f"backup {PREFIX}")["secondBackups"][0]["refused"] == "first-backup-refused", "u3")
         assert net.r1.coverage("unprotected") == 1
         check_failure(net, HOST, set(), set())
         net.wait_table(exits=3)
@@ -155,6 +156,7 @@ def test_table_map_costs_only_the_backups_that_it_denies(net):
             net.cut("r1", "u1")
             net.wait_delivery("u2", addresses=[OTHER_HOST])
             assert net.burst([HOST]).dark == {HOST}
+        until(lambda: net.bgp_paths() == 2 * net.total, "bgpd to converge")
         net.mend("r1", "u1")
         net.wait_table(exits=3)
     wait_standbys(net, PREFIX, "u2")
@@ -214,6 +216,7 @@ def test_source_address_that_differs_for_the_backup(net):
 
 def test_source_address_on_the_loopback_is_protected(net):
     with sources(net, "loopback", ["permit", f"set src {net.r1.loopback}"]):
+        net.wait_rest()
         until(lambda: net.r1.coverage("protectedByKernel") == net.total, "the backups")
         check_failure(net, HOST, {"u2"}, {"u2"})
 

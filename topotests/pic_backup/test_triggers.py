@@ -15,6 +15,11 @@ LINK_FAILURES = {
 }
 
 
+def wait_all_protected(net):
+    """The first and last prefixes have their standbys, but bgpd may still be at those between."""
+    until(lambda: net.r1.coverage("protectedByKernel") == net.total, "every route's standby")
+
+
 def recover(net, action):
     with net.lossless():
         action()
@@ -34,7 +39,7 @@ class TestLinksAndSessions:
         fail, mend = LINK_FAILURES[failure]
         for size in SIZES:
             net.load(size)
-            assert net.r1.coverage("protectedByKernel") == net.total
+            wait_all_protected(net)
             with net.traffic() as traffic:
                 with net.r1.paused("zebra", "bgpd"):
                     fail(net)
@@ -79,6 +84,7 @@ class TestLinksAndSessions:
         writes = []
         for size in SIZES:
             net.load(size)
+            wait_all_protected(net)
             with net.lossless() as traffic:
                 net.birds["u1"].control("disable four")
                 net.birds["u1"].control("disable six")
@@ -133,11 +139,12 @@ class TestBfd:
         for size in SIZES:
             net.load(size)
             net.r1.wait_bfd(4)
-            with net.deaf("r1", "u1"):
-                with net.r1.paused("bgpd"):
-                    net.wait_members("u2")
-                    net.wait_delivery("u2")
-                    repairs = net.r1.take_repairs(size)
+            wait_all_protected(net)
+            with net.r1.paused("bgpd"), net.deaf("r1", "u1"):
+                net.wait_members("u2")
+                net.wait_delivery("u2")
+                repairs = net.r1.take_repairs(size)
+                net.r1.resume("bgpd")
                 with net.lossless():
                     net.wait_rib("u2")
             assert all(repair["trigger"].startswith("BFD") for repair in repairs)

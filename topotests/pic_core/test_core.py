@@ -45,9 +45,10 @@ class CoreTests:
         net.load(SIZES[0], "p1", "e2")
         with net.lossless():
             net.r1.configure("pic disable")
+            # The module is at rest once it has asked for the routes, which zebra may have yet to send.
+            until(lambda: net.r1.passed()["disabled"] >= net.total, "zebra to have the routes")
+            until(lambda: net.r1.our_objects() == [], "our objects to go")
             net.r1.settle()
-        assert net.r1.our_objects() == []
-        assert net.r1.passed()["disabled"] >= net.total
 
         with net.r1.paused("bgpd"):
             net.kill_e1()
@@ -60,6 +61,11 @@ class CoreTests:
             net.r1.configure("no pic disable")
             net.r1.settle()
         until(lambda: net.r1.coverage("protectedByKernel") >= net.total, "protection")
+        # The next test needs e1's adjacency with p2, which may return later than that with p1.
+        if self.igp == "ospf":
+            until(net.has_adjacencies, "the way over p2")
+        else:
+            net.wait_detour()
 
     def test_core_failures_write_no_bgp_route(self, net, single_egress):
         """The attached link is e1's only IGP path until SPF has run: the routes must outlive it."""
@@ -80,6 +86,7 @@ class CoreTests:
                         assert net.r1.counted_since(before)["routeWrites"] < IGP_WRITES, name
                         net.r1.resume("bgpd")
                         net.r1.wait_quiet()
+                        net.wait_table(exits=1)
                         net.wait_rib("p2")
                         before = net.r1.counters()
                     with net.lossless():
@@ -137,6 +144,7 @@ class TestOspfInCompatMode(CoreTests):
 
     def test_next_hops_stay_reachable_until_spf(self, net, single_egress):
         """In this mode zebra hears that the kernel has deleted the IGP's IPv6 routes, and tries to put them back."""
+        until(net.has_adjacencies, "the way over p2")
         net.load(SIZES[0], "p1", exits=1)
         before = net.r1.counters()
         egress = net["e1"].loopback6
