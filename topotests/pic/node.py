@@ -123,6 +123,9 @@ class Node:
     def is_paused(self, name: str) -> bool:
         return self._stat(name)[0] == "T"
 
+    def is_runnable(self, name: str) -> bool:
+        return self._stat(name)[0] == "R"
+
     def cpu_seconds(self, name: str) -> float:
         fields = self._stat(name)
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

@@ -202,8 +202,10 @@ class Router(Node):
         def is_quiet() -> bool:
             before, busy = updates(), sum(map(self.cpu_seconds, self.processes))
             time.sleep(QUIET_SECONDS)
+            # On a busy machine, a daemon that has used no time may be waiting for a core.
             return (
-                updates() == before
+                not any(map(self.is_runnable, self.processes))
+                and updates() == before
                 and sum(map(self.cpu_seconds, self.processes)) - busy < QUIET_SECONDS / 10 * SLOWNESS
             )
 
