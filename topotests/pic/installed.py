@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A router as an operator has it: run by FRR's own scripts, in a node whose writes to the system go to overlays."""
 
+import shlex
 import signal
 import subprocess
 from pathlib import Path
@@ -11,7 +12,9 @@ from pic.upstreams import Upstreams
 PREFIX = Path(build.make_variable("prefix"))
 MODULES = Path(build.make_variable("moduledir"))
 TOOL = PREFIX / "sbin/frr-pic"
-DAEMONS_FILE = 'bgpd=yes\nbfdd=yes\nvtysh_enable=yes\nzebra_options="-s 90000000"\n'
+# Modules that were built with a sanitizer need its runtime. Otherwise these lines of the daemons file set nothing.
+WRAPS = "".join(f"{name}_wrap={shlex.quote(shlex.join(build.sanitizer_environment()))}\n" for name in ("zebra", "bgpd"))
+DAEMONS_FILE = 'bgpd=yes\nbfdd=yes\nvtysh_enable=yes\nzebra_options="-s 90000000"\n' + WRAPS
 # The tests build the modules several times over, and do not measure them.
 QUICK_BUILD = ["CFLAGS=-O0 -g1", "DEB_BUILD_OPTIONS=nocheck noopt"]
 BUILD_SECONDS = 1800

@@ -4,7 +4,7 @@
 import pytest
 
 from pic import build
-from pic.installed import DAEMONS_FILE, MODULES, TOOL, Installed, unpack_release
+from pic.installed import DAEMONS_FILE, MODULES, TOOL, WRAPS, Installed, unpack_release
 from pic.wait import until
 
 
@@ -72,7 +72,7 @@ def test_status_names_what_weakens_the_modules(net):
     net.r1.spawn("networkd", net.directory / "systemd-networkd", 600)
     net.r1.write("/etc/systemd/networkd.conf.d/zz.conf", "[Network]\nManageForeignRoutes=no\nManageForeignNextHops=1\n")
     net.r1.sysctl("net.ipv4.nexthop_compat_mode", 1)
-    net.r1.write("/etc/frr/daemons", 'zebra_options="-M dplane_fpm_nl"\n')
+    net.r1.write("/etc/frr/daemons", 'zebra_options="-M dplane_fpm_nl"\n' + WRAPS)
     net.r1.run(TOOL, "enable", "zebra")
     net.init("start")
     compat, networkd, fpm = warnings()

@@ -10,7 +10,7 @@ import signal
 import pytest
 
 from pic import build, table
-from pic.installed import DAEMONS_FILE, MODULES, TOOL, Installed
+from pic.installed import MODULES, TOOL, Installed
 from pic.wait import until
 
 PAGE = (build.TOP / "doc/tutorial.md").read_text()
@@ -36,12 +36,6 @@ class TutorialRouter(Installed):
     def config(self):
         (config,) = re.findall(r"^```frr\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE)
         return config
-
-    def start_router(self):
-        """Modules that were built with a sanitizer need its runtime."""
-        super().start_router()
-        wrap = shlex.quote(shlex.join(build.sanitizer_environment()))
-        self.r1.write("/etc/frr/daemons", f"{DAEMONS_FILE}zebra_wrap={wrap}\nbgpd_wrap={wrap}\n")
 
 
 @pytest.fixture
