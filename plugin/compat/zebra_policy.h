@@ -27,12 +27,15 @@ static inline route_map_result_t compat_check_bgp_route_map(struct zebra_vrf *zv
 #endif
 }
 
-/* Before FRR 10.2, zebra skips the map for an IPv4 route with a global IPv6 next hop. */
+/*
+ * Before FRR 10.2, zebra skips the map for an IPv4 route with a global IPv6 next hop. From FRR 8.5
+ * on, it skips a connected next hop only until it first resolves the route again.
+ */
 static inline bool compat_skips_route_map(const struct prefix *prefix,
 					  const struct nexthop *nexthop)
 {
 	return PIC_FRR_VERSION < 1002 && prefix->family == AF_INET &&
-	       nexthop->type == NEXTHOP_TYPE_IPV6;
+	       nexthop->type == NEXTHOP_TYPE_IPV6 && (PIC_FRR_VERSION < 805 || !nexthop->ifindex);
 }
 
 /* Returns the value of zebra's --ecmp option. */

@@ -65,8 +65,8 @@ def zebra_keeps_old_nexthops() -> bool:
 
 
 def zebra_filters_ipv4_over_ipv6() -> bool:
-    """Since FRR 10.2, "ip protocol" also applies to an IPv4 route with a global IPv6 next hop."""
-    return int(make_variable("FRR_VERSION_NUMBER")) >= 1002
+    """Since FRR 8.5, "ip protocol" also applies to an IPv4 route with a connected, global IPv6 next hop."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 805
 
 
 def zebra_resolves_fec_nexthops() -> bool:

@@ -128,6 +128,8 @@ def test_protocol_route_map_and_an_ipv4_route_with_a_global_ipv6_next_hop():
             until(lambda: net.burst().via == expected, "the backup's result")
         until(lambda: net.bgp_paths() == net.total, "bgpd to converge")
         net.r1.wait_quiet()
+        # From FRR 8.5 to 10.1, zebra applies the map only when it resolves the route again.
+        net.r1.configure("route-map not-over-u2 permit 3")
         until(lambda: net.burst().via == expected, "FRR's own result")
 
 
