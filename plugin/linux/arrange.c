@@ -3,8 +3,8 @@
 
 #include "pic_chain.h"
 
-/* The highest weight that every kernel accepts. */
-#define MAX_WEIGHT 256
+/* The highest weight that Linux accepts before 6.12. */
+#define MAX_WEIGHT 255
 #define STANDBY_WEIGHT 1
 #define COPY_WEIGHT 1
 

@@ -115,7 +115,7 @@ class BareUpstreams(MeasuredUpstreams):
             self.r1.ip(
                 f"nexthop replace id {number}1 via {address('u1', 'r1')} dev to-u1",
                 f"nexthop replace id {number}2 via {address('u2', 'r1')} dev to-u2",
-                f"nexthop replace id {number}0 group {number}1,256/{number}2,1 type resilient buckets 16 idle_timer 0",
+                f"nexthop replace id {number}0 group {number}1,255/{number}2,1 type resilient buckets 16 idle_timer 0",
             )
 
     def mend(self, near: str, far: str) -> None:
