@@ -33,7 +33,7 @@ linux_sources = \
 	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fallback.c \
 	plugin/linux/fib.c plugin/linux/group.c plugin/linux/inspect.c plugin/linux/layout.c \
 	plugin/linux/link.c plugin/linux/lsp.c plugin/linux/maintain.c plugin/linux/member.c \
-	plugin/linux/object.c plugin/linux/repair.c plugin/linux/route.c \
+	plugin/linux/object.c plugin/linux/refusal.c plugin/linux/repair.c plugin/linux/route.c \
 	plugin/linux/rp_filter_cache.c plugin/linux/withhold.c
 
 ebpf_sources = \

@@ -42,11 +42,13 @@ struct message_link {
 	uint32_t lower;
 	uint32_t master;
 	uint32_t group;
+	uint32_t mtu;
 	/* The link is set up and has carrier. */
 	bool up;
 	/* It names a link with another index as its lower one, in whatever namespace. */
 	bool is_stacked;
 	bool is_bond_port;
+	bool has_no_arp;
 	char name[IF_NAMESIZE];
 	char kind[IF_NAMESIZE];
 };

@@ -191,7 +191,9 @@ bool message_parse_link(const struct nlmsghdr *message, struct message_link *lin
 			      : 0;
 	link->master = get_u32(found.type[IFLA_MASTER]);
 	link->group = get_u32(found.type[IFLA_GROUP]);
+	link->mtu = get_u32(found.type[IFLA_MTU]);
 	link->is_bond_port = header->ifi_flags & IFF_SLAVE;
+	link->has_no_arp = header->ifi_flags & IFF_NOARP;
 	get_text(found.type[IFLA_IFNAME], link->name, sizeof(link->name));
 	index_nested(found.type[IFLA_LINKINFO], &info);
 	get_text(info.type[IFLA_INFO_KIND], link->kind, sizeof(link->kind));

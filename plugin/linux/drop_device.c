@@ -3,6 +3,7 @@
 
 #include <linux/neighbour.h>
 #include <linux/rtnetlink.h>
+#include <linux/veth.h>
 #include <string.h>
 
 #include "kernel/attributes.h"
@@ -10,8 +11,8 @@
 #include "kernel/sysctl.h"
 #include "pic_memory.h"
 
-/* If the kernel has no dummy driver, a bridge without ports discards packets just as well. */
-static const char *const kinds[] = {"dummy", "bridge"};
+/* Where the kernel has no dummy driver, the device is a veth, and this is its other end. */
+#define PEER_NAME DROP_DEVICE_NAME "-peer"
 
 /* The MTU is large, so that the device never causes a "packet too big" error. */
 #define MTU 65535
@@ -23,12 +24,15 @@ static const struct pic_addr gateways[] = {
 		      .bytes = {0xfe, 0x80, [12] = 0xde, [13] = 0xad, [14] = 0xde, [15] = 0xad}},
 };
 
-static struct nlmsghdr *begin(struct fib *fib, uint16_t type, uint16_t flags)
+/* Begins a request about the link with this index or, if that is 0, with the device's name. */
+static struct nlmsghdr *begin(struct fib *fib, uint16_t type, uint16_t flags, uint32_t ifindex)
 {
 	struct nlmsghdr *request = netlink_begin(&fib->query, type, flags);
+	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
 
-	mnl_nlmsg_put_extra_header(request, sizeof(struct ifinfomsg));
-	mnl_attr_put_strz(request, IFLA_IFNAME, DROP_DEVICE_NAME);
+	header->ifi_index = (int)ifindex;
+	if (!ifindex)
+		mnl_attr_put_strz(request, IFLA_IFNAME, DROP_DEVICE_NAME);
 	return request;
 }
 
@@ -37,34 +41,53 @@ static void take_link(const struct nlmsghdr *message, void *arg)
 	message_parse_link(message, arg);
 }
 
-/* Returns the device's index if it exists and is of a kind that we would have made, or else 0. */
-static uint32_t find(struct fib *fib)
+/* Finds the device by its last index, since someone may have renamed it, or else by its name. */
+static bool find(struct fib *fib, struct message_link *link)
 {
-	struct message_link link = {0};
+	uint32_t known = fib->drop_device.ifindex;
 
-	netlink_ask(&fib->query, begin(fib, RTM_GETLINK, 0), take_link, &link);
-	for (unsigned int i = 0; i < PIC_COUNT(kinds); i++)
-		if (!strcmp(link.kind, kinds[i]))
-			return link.ifindex;
-	return 0;
+	*link = (struct message_link){0};
+	if (!known || netlink_ask(&fib->query, begin(fib, RTM_GETLINK, 0, known), take_link, link))
+		netlink_ask(&fib->query, begin(fib, RTM_GETLINK, 0, 0), take_link, link);
+	return !strcmp(link->kind, "dummy") || !strcmp(link->kind, "bridge") ||
+	       (!strcmp(link->kind, "veth") && link->lower);
 }
 
 static int create(struct fib *fib, const char *kind)
 {
-	struct nlmsghdr *request = begin(fib, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL);
-	struct nlattr *info;
+	struct nlmsghdr *request = begin(fib, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, 0);
+	struct nlattr *info = mnl_attr_nest_start(request, IFLA_LINKINFO), *data, *peer;
 
-	mnl_attr_put_u32(request, IFLA_MTU, MTU);
-	info = mnl_attr_nest_start(request, IFLA_LINKINFO);
 	mnl_attr_put_strz(request, IFLA_INFO_KIND, kind);
+	if (!strcmp(kind, "veth")) {
+		data = mnl_attr_nest_start(request, IFLA_INFO_DATA);
+		peer = mnl_attr_nest_start(request, VETH_INFO_PEER);
+		mnl_nlmsg_put_extra_header(request, sizeof(struct ifinfomsg));
+		mnl_attr_put_strz(request, IFLA_IFNAME, PEER_NAME);
+		mnl_attr_nest_end(request, peer);
+		mnl_attr_nest_end(request, data);
+	}
 	mnl_attr_nest_end(request, info);
 	return netlink_ask(&fib->query, request, NULL, NULL);
 }
 
-/* Without an address the device has no connected route. This fails harmlessly without IPv6. */
-static void forgo_link_local_address(struct fib *fib)
+static void delete_link(struct fib *fib, uint32_t ifindex)
 {
-	struct nlmsghdr *request = begin(fib, RTM_SETLINK, 0);
+	netlink_ask(&fib->query, begin(fib, RTM_DELLINK, 0, ifindex), NULL, NULL);
+}
+
+static int restore_name(struct fib *fib, uint32_t ifindex)
+{
+	struct nlmsghdr *request = begin(fib, RTM_SETLINK, 0, ifindex);
+
+	mnl_attr_put_strz(request, IFLA_IFNAME, DROP_DEVICE_NAME);
+	return netlink_ask(&fib->query, request, NULL, NULL);
+}
+
+/* Without an address a link has no connected route. This fails harmlessly without IPv6. */
+static void forgo_link_local_address(struct fib *fib, uint32_t ifindex)
+{
+	struct nlmsghdr *request = begin(fib, RTM_SETLINK, 0, ifindex);
 	struct nlattr *families = mnl_attr_nest_start(request, IFLA_AF_SPEC);
 	struct nlattr *ipv6 = mnl_attr_nest_start(request, AF_INET6);
 
@@ -74,18 +97,37 @@ static void forgo_link_local_address(struct fib *fib)
 	netlink_ask(&fib->query, request, NULL, NULL);
 }
 
-/*
- * Also clears IFF_NOARP, which older releases set, since it would make a new neighbour entry
- * valid.
- */
-static int bring_up(struct fib *fib)
+static int set_u32(struct fib *fib, uint32_t ifindex, uint16_t type, uint32_t value)
 {
-	struct nlmsghdr *request = begin(fib, RTM_SETLINK, 0);
-	struct ifinfomsg *header = mnl_nlmsg_get_payload(request);
+	struct nlmsghdr *request = begin(fib, RTM_SETLINK, 0, ifindex);
 
+	mnl_attr_put_u32(request, type, value);
+	return netlink_ask(&fib->query, request, NULL, NULL);
+}
+
+/*
+ * The MTU comes first, since the kernel forgets a link's IPv6 settings while that is too small.
+ * IFF_NOARP would make a new neighbour entry valid.
+ */
+static int bring_up(struct fib *fib, uint32_t ifindex)
+{
+	struct nlmsghdr *request;
+	struct ifinfomsg *header;
+
+	set_u32(fib, ifindex, IFLA_MASTER, 0);
+	set_u32(fib, ifindex, IFLA_MTU, MTU);
+	forgo_link_local_address(fib, ifindex);
+	request = begin(fib, RTM_SETLINK, 0, ifindex);
+	header = mnl_nlmsg_get_payload(request);
 	header->ifi_flags = IFF_UP;
 	header->ifi_change = IFF_UP | IFF_NOARP;
 	return netlink_ask(&fib->query, request, NULL, NULL);
+}
+
+static bool is_as_made(const struct message_link *link)
+{
+	return link->up && !link->master && !link->has_no_arp && link->mtu == MTU &&
+	       !strcmp(link->name, DROP_DEVICE_NAME);
 }
 
 /* Without probes, an entry that someone has deleted fails again at the first packet. */
@@ -118,26 +160,37 @@ static int fail_neighbour(struct fib *fib, uint32_t ifindex, uint8_t family)
 	return netlink_ask(&fib->query, request, NULL, NULL);
 }
 
-/* Returns the device's index, or 0. */
+/* Creates the device, or undoes what others have done to it. Returns its index, or 0. */
 static uint32_t set_up_link(struct fib *fib)
 {
-	uint32_t ifindex = find(fib);
+	struct message_link link;
+	bool exists = find(fib, &link);
 
-	for (unsigned int i = 0; !ifindex && i < PIC_COUNT(kinds); i++)
-		if (!create(fib, kinds[i]))
-			ifindex = find(fib);
-	if (!ifindex)
+	if (exists && is_as_made(&link))
+		return link.ifindex;
+	/*
+	 * A bridge of an earlier release never regains a lost carrier. Before Linux 6.2, a link
+	 * that is up cannot be renamed.
+	 */
+	if (exists &&
+	    ((!link.up && !strcmp(link.kind, "bridge")) ||
+	     (strcmp(link.name, DROP_DEVICE_NAME) != 0 && restore_name(fib, link.ifindex)))) {
+		delete_link(fib, link.ifindex);
+		exists = false;
+	}
+	if (!exists && ((create(fib, "dummy") && create(fib, "veth")) || !find(fib, &link)))
 		return 0;
-	forgo_link_local_address(fib);
-	return bring_up(fib) ? 0 : ifindex;
+	if (link.lower)
+		bring_up(fib, link.lower);
+	return !bring_up(fib, link.ifindex) && find(fib, &link) && is_as_made(&link) ? link.ifindex
+										     : 0;
 }
 
 static bool set_up_family(struct fib *fib, uint8_t family)
 {
 	struct drop_device *device = &fib->drop_device;
 
-	if (!device->ifindex)
-		device->ifindex = set_up_link(fib);
+	device->ifindex = set_up_link(fib);
 	if (!device->ifindex)
 		return false;
 	/* A new interface inherits net.ipv6.conf.default.disable_ipv6. Netlink cannot change it. */
@@ -155,10 +208,10 @@ bool drop_device_get(struct fib *fib, uint8_t family, struct hop *hop)
 		device->was_tried[family] = true;
 		device->serves[family] = set_up_family(fib, family);
 		if (!device->serves[family])
-			fib_warn(fib,
-				 "cannot set up interface " DROP_DEVICE_NAME
-				 " for IPv%d (%s); routes will not outlive their last link",
-				 family == PIC_IPV4 ? 4 : 6, fib->query.complaint);
+			refusal_note(fib, fib->query.complaint,
+				     "the interface " DROP_DEVICE_NAME
+				     " for IPv%d, which keeps routes when their last link fails",
+				     family == PIC_IPV4 ? 4 : 6);
 	}
 	*hop = (struct hop){.adjacency = {.ifindex = device->ifindex,
 					  .gateway = gateways[family],
@@ -177,22 +230,25 @@ bool drop_device_is(const struct hop *hop)
 	return is_gateway(&hop->adjacency.gateway);
 }
 
-/* The entry is not put back at once, since "ip neighbour flush" would then never finish. */
+/* Nothing is put back at once, since "ip neighbour flush" would then never finish. */
 void drop_device_take_event(struct fib *fib, const struct nlmsghdr *message)
 {
 	struct message_neighbour neighbour;
+	struct message_link link;
 
-	if (!message_parse_neighbour(message, &neighbour) ||
-	    neighbour.ifindex != fib->drop_device.ifindex || !is_gateway(&neighbour.addr) ||
-	    (neighbour.state == NUD_FAILED && (neighbour.flags & NTF_EXT_LEARNED)))
-		return;
-	fib->drop_device.was_tried[neighbour.addr.family] = false;
-	fib->maintenance_due = true;
+	if (message_parse_link(message, &link) && link.ifindex == fib->drop_device.ifindex &&
+	    !is_as_made(&link))
+		drop_device_forget(fib);
+	if (message_parse_neighbour(message, &neighbour) &&
+	    neighbour.ifindex == fib->drop_device.ifindex && is_gateway(&neighbour.addr) &&
+	    (neighbour.state != NUD_FAILED || !(neighbour.flags & NTF_EXT_LEARNED)))
+		drop_device_forget(fib);
 }
 
 void drop_device_forget(struct fib *fib)
 {
-	fib->drop_device = (struct drop_device){0};
+	fib->drop_device = (struct drop_device){.ifindex = fib->drop_device.ifindex};
+	fib->maintenance_due = true;
 }
 
 void drop_device_retry(struct fib *fib)
@@ -203,7 +259,9 @@ void drop_device_retry(struct fib *fib)
 
 void drop_device_remove(struct fib *fib)
 {
-	if (find(fib))
-		netlink_ask(&fib->query, begin(fib, RTM_DELLINK, 0), NULL, NULL);
-	drop_device_forget(fib);
+	struct message_link link;
+
+	if (find(fib, &link))
+		delete_link(fib, link.ifindex);
+	fib->drop_device = (struct drop_device){0};
 }

@@ -5,7 +5,8 @@
  *
  * Its members lead to a gateway whose neighbour entry has always failed, so that a plain group
  * passes over them; see arrange.h. A blackhole nexthop cannot share a group. "lo" can, but it
- * forwards a transit packet to itself until the TTL runs out.
+ * forwards a transit packet to itself until the TTL runs out. A bridge without ports loses its
+ * carrier for good when udev gives it a MAC address.
  */
 #ifndef PIC_LINUX_DROP_DEVICE_H
 #define PIC_LINUX_DROP_DEVICE_H

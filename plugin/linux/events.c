@@ -31,11 +31,13 @@ static void take_event(const struct nlmsghdr *message, void *arg)
 	if (message->nlmsg_type == RTM_NEWRULE || message->nlmsg_type == RTM_DELRULE) {
 		fib->rules_are_stale = fib->repair.is_stale = fib->maintenance_due = true;
 	} else if (message_parse_link(message, &link)) {
+		refusals_reconsider(fib);
 		repair_interfaces_take_link(fib, &link);
 		link_update(fib, &link, message->nlmsg_type == RTM_DELLINK);
 		/* Even a notification of "up" may hide a flap that removed the link's members. */
 		fib->audit_due |= members_use_link(fib, link.ifindex);
 	} else if (message_parse_address(message, &address)) {
+		refusals_reconsider(fib);
 		if (message->nlmsg_type == RTM_DELADDR)
 			routes_lose_source(fib, &address.addr);
 		else

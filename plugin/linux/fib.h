@@ -170,6 +170,12 @@ enum fib_result fib_route_write(struct fib *fib, struct pic_table *table,
 /* Queues a route message that someone else encoded, as an atomic replace. */
 void fib_route_write_message(struct fib *fib, const struct nlmsghdr *message, int *error);
 void fib_flush(struct fib *fib);
+/* Call this when the last flush has given a route of fib_route_write() an error. */
+void fib_note_refused_route(struct fib *fib);
+/* Says whether some routes are not ours because the kernel has refused them or their groups. */
+void fib_set_has_refused_routes(struct fib *fib, bool has_routes);
+/* Whether the kernel goes on refusing something, so that a refusal is no passing one. */
+bool fib_is_refused(const struct fib *fib);
 /* Deletes the kernel's route, if it is ours. The caller then forgets it. */
 void fib_route_delete(struct fib *fib, const struct pic_table *table, const struct pic_leaf *leaf,
 		      const struct fib_route *route);

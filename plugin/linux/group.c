@@ -191,8 +191,11 @@ void group_update(struct fib *fib, struct fib_group *group)
 	audit_nexthops(fib);
 	if ((group->retired && !group->object.id) || !write_layout(fib, group))
 		return;
-	fib_warn(fib, "the kernel refused a nexthop group: %s", fib->writer.complaint);
-	fib->maintenance_due = true;
+	refusal_note(fib, fib->writer.complaint, "a %snexthop group",
+		     group->buckets ? "resilient " : "");
+	/* Its routes cannot follow the chain any more, so they get a new group or go to zebra. */
+	if (group->object.id && refusals_are_final(fib))
+		group_retire(fib, group);
 }
 
 void group_delete_if_pathless(struct fib *fib, struct fib_group *group)

@@ -39,6 +39,8 @@ struct pic_table *fib_group_table(const struct fib_group *group);
 bool fib_group_is_for_repair(const struct fib_group *group);
 void fib_group_describe(const struct fib_group *group, struct fib_group_info *info);
 
+/* Returns a sentence for each thing that the kernel goes on refusing, and NULL after the last. */
+const char *fib_refusal(const struct fib *fib, unsigned int index);
 /* Returns the links whose carrier is polled. */
 const uint32_t *fib_polled_links(struct fib *fib, unsigned int *count);
 

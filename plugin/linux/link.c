@@ -4,7 +4,6 @@
 #include <linux/rtnetlink.h>
 #include <string.h>
 
-#include "drop_device.h"
 #include "pic_fault.h"
 #include "pic_memory.h"
 
@@ -79,8 +78,6 @@ void link_update(struct fib *fib, const struct message_link *reported, bool dele
 		LIST_FOREACH (upper, &fib->links, entry)
 			if (upper->reported.lower)
 				review(fib, upper);
-	if (!reported->up && reported->ifindex == fib->drop_device.ifindex)
-		drop_device_forget(fib);
 }
 
 static void take_link(const struct nlmsghdr *message, void *arg)

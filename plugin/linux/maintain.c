@@ -39,6 +39,7 @@ static void begin_pass(struct fib *fib)
 	fib_is_in_compat_mode(fib);
 	rp_filter_forget(fib);
 	drop_device_retry(fib);
+	refusals_begin_pass(fib);
 	fib->maintenance_due = false;
 	fib->maintained_backwalks = fib->chain->backwalks;
 	fib->cursor = TAILQ_FIRST(&fib->groups);
@@ -49,6 +50,7 @@ static void end_pass(struct fib *fib)
 	members_collect(fib);
 	links_collect(fib);
 	neighbours_collect(fib);
+	refusals_end_pass(fib);
 	fib->carrier.is_stale = true;
 	if (fib->drop_device.ifindex && TAILQ_EMPTY(&fib->groups) && SLIST_EMPTY(&fib->retained))
 		drop_device_remove(fib);

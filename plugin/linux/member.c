@@ -3,19 +3,20 @@
 
 #include <errno.h>
 
+#include "link.h"
 #include "pic_memory.h"
 
 int member_write(struct fib *fib, struct member *member)
 {
 	struct message_nexthop content = {.family = member->key.family, .hop = member->key.hop};
 	int error = object_write(fib, &member->object, &content);
-	char gateway[PIC_PREFIX_STRLEN];
+	const struct link *link = link_find(fib, content.hop.adjacency.ifindex);
 
-	/* Do not warn if the link has just gone down, since its notification is on the way. */
-	if (error && error != ENETDOWN && error != ENOENT)
-		fib_warn(fib, "the kernel refused next hop %s on interface %u: %s",
-			 pic_addr_str(&content.hop.adjacency.gateway, gateway),
-			 content.hop.adjacency.ifindex, fib->writer.complaint);
+	/* If the link has just gone down, its notification is on the way. */
+	if (error == ENETDOWN || error == ENOENT || (error && !link))
+		refusal_retry(fib);
+	else if (error)
+		refusal_note(fib, fib->writer.complaint, "a next hop on %s", link->reported.name);
 	return error;
 }
 
@@ -34,10 +35,7 @@ struct member *member_get(struct fib *fib, const struct member_key *key)
 		LIST_INSERT_HEAD(&fib->members, member, entry);
 		fib->stats.members++;
 	}
-	if (member->object.id || !member_write(fib, member))
-		return member;
-	fib->maintenance_due = true;
-	return NULL;
+	return member->object.id || !member_write(fib, member) ? member : NULL;
 }
 
 void member_redirect(struct fib *fib, struct member *member)

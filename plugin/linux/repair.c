@@ -15,6 +15,7 @@
 #include "group.h"
 #include "lsp.h"
 #include "pic_memory.h"
+#include "route.h"
 
 /* Whether the group would send traffic where its layout does not. */
 static bool misroutes(const struct fib_group *group)
@@ -45,14 +46,13 @@ static const struct member_key *find_successor(const struct fib_group *group,
 	return slot->standby ? NULL : layout_successor(layout, &slot->member->key);
 }
 
-/* Only IPv4 members are redirected, since sockets would keep using their cached IPv6 routes. */
 static void vote_to_redirect(const struct fib_group *group, struct slot *slot,
 			     const struct layout *layout)
 {
 	const struct member_key *successor = find_successor(group, slot, layout);
 	struct member *member = slot->member;
 
-	if (!successor || member->key.family != PIC_IPV4 || successor->family != PIC_IPV4 ||
+	if (!successor || successor->family != member->key.family ||
 	    (member->redirects && !hop_equal(&successor->hop, &member->successor.hop)))
 		return;
 	member->successor = *successor;
@@ -144,6 +144,17 @@ static bool is_ipv6(const struct fib_group *group)
 	return group->key.anchor.addr.family == PIC_IPV6;
 }
 
+/* One group is enough, since the kernel then checks all its cached routes. */
+static void expire_cached_routes(struct fib *fib, struct fib_group **groups, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		if (is_ipv6(groups[i]) && groups[i]->moved && groups[i]->object.id) {
+			routes_expire_cached(fib, groups[i]->object.id);
+			return;
+		}
+	}
+}
+
 static void replace(struct fib *fib, struct fib_group *group)
 {
 	if (!group->object.id || !group->routes || !misroutes(group))
@@ -161,6 +172,7 @@ static void bring_in_new_paths(struct fib *fib, struct fib_group **groups, size_
 			replace(fib, groups[i]);
 	for (size_t i = 0; i < count; i++)
 		redirect(fib, groups[i]);
+	expire_cached_routes(fib, groups, count);
 	for (size_t i = 0; i < count; i++)
 		if (!fib->is_in_compat_mode || !is_ipv6(groups[i]))
 			replace(fib, groups[i]);
@@ -210,6 +222,7 @@ static size_t repair_dirty_groups(struct fib *fib)
 	for (size_t i = 0; i < count; i++)
 		vote(fib, groups[i]);
 	delete_unwanted(fib, groups, count);
+	expire_cached_routes(fib, groups, count);
 	if (fib->is_in_compat_mode)
 		routes += lsps_repair(fib);
 	if (fib->puts_off_long_writes)

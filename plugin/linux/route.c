@@ -6,10 +6,11 @@
 #include "route.h"
 
 #include "group.h"
-#include "repair_table.h"
 #include "inspect.h"
+#include "kernel/marks.h"
 #include "layout.h"
 #include "pic_memory.h"
+#include "repair_table.h"
 
 /* Routes share their attributes, since millions of routes have only a handful of different sets. */
 struct shared_attrs {
@@ -33,6 +34,22 @@ void routes_lose_source(struct fib *fib, const struct pic_addr *source)
 		pic_hash_remove(&fib->attrs_index, &shared->node);
 		fib->stats.stranded += shared->routes;
 	}
+}
+
+void routes_expire_cached(struct fib *fib, uint32_t group)
+{
+	const struct kernel_route route = {.table = REPAIR_TABLE,
+					   .prefix = {{.family = PIC_IPV6}, PIC_MAX_PREFIX_LEN},
+					   .nexthop_id = group,
+					   .attrs.protocol = REPAIR_PROTOCOL};
+	struct nlmsghdr *request = netlink_begin(&fib->writer, RTM_NEWROUTE, NLM_F_CREATE);
+
+	message_put_route(request, &route);
+	netlink_queue(&fib->writer, request, NULL);
+	request = netlink_begin(&fib->writer, RTM_DELROUTE, 0);
+	message_put_route(request, &route);
+	netlink_queue(&fib->writer, request, NULL);
+	netlink_flush(&fib->writer);
 }
 
 static struct shared_attrs *attrs_hold(struct fib *fib, const struct kernel_route_attrs *attrs)

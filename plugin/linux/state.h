@@ -12,9 +12,10 @@
 #include "kernel/netlink.h"
 #include "kernel/rules.h"
 #include "pic_memory.h"
+#include "refusal.h"
 
 struct drop_device {
-	/* 0 until the device is known to be up. */
+	/* 0 until the device has been set up. */
 	uint32_t ifindex;
 	bool was_tried[PIC_FAMILIES];
 	bool serves[PIC_FAMILIES];
@@ -46,6 +47,7 @@ struct fib {
 	struct pic_chain *chain;
 	struct fib_config config;
 	struct fib_stats stats;
+	struct refusals refusals;
 
 	struct netlink writer;
 	struct netlink query;

@@ -46,6 +46,7 @@ static void write_own(struct batch *batch)
 	flush_all();
 	for (struct job *job = batch->jobs; job < end; job++) {
 		if (job->action == WRITE && job->error) {
+			fib_note_refused_route(job->ref.netns->fib);
 			route_pass(job->ref, REASON_REFUSED);
 			job->action = HAND_BACK;
 		}

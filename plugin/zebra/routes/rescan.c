@@ -15,7 +15,8 @@
 #define RESEND_POLL_MSEC 5
 /* The delay lets zebra hear of the link or address that we have already heard of. */
 #define FIRST_RETRY_MSEC 250L
-#define LAST_RETRY_MSEC 600000L
+/* The delay doubles up to this. After that, only a change brings on another try. */
+#define LAST_RETRY_MSEC 4000L
 
 /* These flags name further routes that a rescan asks zebra to resend. */
 enum { ASK_RETRIED = 1, ASK_BLACKHOLES = 2, ASK_PARTIAL = 4 };
@@ -36,6 +37,8 @@ struct rescan {
 	unsigned int asks;
 	struct task retry;
 	long retry_msec;
+	/* The last result of count_unrefused(). */
+	size_t unrefused;
 };
 
 void rescan_within(struct netns *netns, struct pic_table *table, const struct pic_prefix *prefix)
@@ -116,14 +119,17 @@ bool rescan_is_idle(const struct netns *netns)
 	       !(rescan->retry.pending && rescan->retry_msec == FIRST_RETRY_MSEC);
 }
 
+/* Counts the routes that wait for a retry, apart from those that the kernel has refused. */
+static size_t count_unrefused(const struct netns *netns)
+{
+	return fib_stats(netns->fib)->stranded + netns->routes[REASON_RESOLUTION] +
+	       netns->routes[REASON_NO_PATH] +
+	       (routes_have_room(netns) ? netns->routes[REASON_LIMIT] : 0);
+}
+
 static bool has_retries(const struct netns *netns)
 {
-	size_t count = fib_stats(netns->fib)->stranded;
-
-	for (enum reason reason = REASON_FIRST_RETRIED; reason < REASONS; reason++)
-		count += reason == REASON_LIMIT && !routes_have_room(netns) ? 0
-									    : netns->routes[reason];
-	return count || netns->rescan->next_asks;
+	return count_unrefused(netns) || netns->routes[REASON_REFUSED] || netns->rescan->next_asks;
 }
 
 void rescan_schedule(struct netns *netns)
@@ -135,9 +141,10 @@ void rescan_schedule(struct netns *netns)
 		return;
 	if (rescan->table || first_waiting(rescan, &table))
 		task_after(&rescan->task, START_DELAY_MSEC);
-	if (!has_retries(netns))
+	if (!has_retries(netns) || count_unrefused(netns) > rescan->unrefused)
 		rescan_retry_soon(netns);
-	else if (!rescan->asks)
+	rescan->unrefused = count_unrefused(netns);
+	if (has_retries(netns) && !rescan->asks && rescan->retry_msec <= LAST_RETRY_MSEC)
 		task_after(&rescan->retry, rescan->retry_msec);
 }
 
@@ -150,7 +157,7 @@ static void retry(void *arg)
 		return;
 	rescan->asks |= rescan->next_asks | ASK_RETRIED;
 	rescan->next_asks = 0;
-	rescan->retry_msec = MIN(2 * rescan->retry_msec, LAST_RETRY_MSEC);
+	rescan->retry_msec *= 2;
 	rescan_all(netns);
 	task_after(&rescan->task, 0);
 }

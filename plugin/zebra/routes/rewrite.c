@@ -16,6 +16,7 @@ void rewrite_route(struct leaf_ref ref, bool essential)
 	struct route *route = route_of(ref.leaf);
 	const struct fib_group *before = route->fib.group;
 	struct kernel_route_attrs attrs;
+	enum fib_result result;
 
 	/* Only zebra may restore a lost route, because it may be about to withdraw that route. */
 	if (route->reason != REASON_TAKEN || fib_route_is_lost(&route->fib))
@@ -24,9 +25,10 @@ void rewrite_route(struct leaf_ref ref, bool essential)
 		rewrite_flush();
 
 	attrs = *fib_route_attrs(&route->fib);
-	if (fib_route_write(ref.netns->fib, ref.table, ref.leaf, &route->fib, &attrs,
-			    FIB_WRITE_EXISTING, &batch[count].error) != FIB_OK &&
-	    essential)
+	result = fib_route_write(ref.netns->fib, ref.table, ref.leaf, &route->fib, &attrs,
+				 FIB_WRITE_EXISTING, &batch[count].error);
+	if ((result != FIB_OK && essential) ||
+	    (result == FIB_REFUSED && fib_is_refused(ref.netns->fib)))
 		rescan_resend(ref);
 	if (route->fib.group != before)
 		batch[count++].ref = ref;

@@ -29,6 +29,7 @@ void netns_settle(struct netns *netns)
 	history_clear_cause(netns->history);
 	if (netns->ebpf)
 		ebpf_suspend(netns->ebpf, PIC_IPV6, netns->routes[REASON_SOURCE_SPECIFIC]);
+	fib_set_has_refused_routes(netns->fib, netns->routes[REASON_REFUSED]);
 	if (pic_planes_need_maintenance(netns->chain))
 		task_after(&netns->maintenance, MAINTENANCE_DELAY_MSEC);
 	poll_after(&netns->carrier_poll, fib_carrier_msec(netns->fib));
