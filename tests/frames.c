@@ -181,9 +181,10 @@ bool frame_run(struct frame *frame, uint32_t table)
 						    trie_root(tries, PIC_MPLS)}};
 	struct __sk_buff context = {.ifindex = INGRESS};
 	struct frame sent = *frame;
-	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = sent.bytes, .data_size_in = sent.size,
-		    .data_out = frame->bytes, .data_size_out = sizeof(frame->bytes),
-		    .ctx_in = &context, .ctx_size_in = sizeof(context));
+	DECLARE_LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = sent.bytes,
+			    .data_size_in = sent.size, .data_out = frame->bytes,
+			    .data_size_out = sizeof(frame->bytes), .ctx_in = &context,
+			    .ctx_size_in = sizeof(context));
 
 	assert_int_equal(program_set_interface(program, INGRESS, &interface), 0);
 	ebpf_tick(ebpf);

@@ -294,7 +294,7 @@ static __always_inline int forward_family(struct __sk_buff *skb, __u32 family)
 	return send(skb, header, interface->root[family], &packet);
 }
 
-SEC("tc") int pic_forward(struct __sk_buff *skb)
+SEC("classifier") int pic_forward(struct __sk_buff *skb)
 {
 	struct ebpf_counters *counted = bpf_map_lookup_elem(&counters, &(__u32){0});
 	int verdict = TO_KERNEL;
@@ -316,7 +316,7 @@ SEC("tc") int pic_forward(struct __sk_buff *skb)
  * This is the program that is attached. The tc filter outlives zebra, but the tail call then
  * fails, so the filter does nothing and keeps no arena in memory.
  */
-SEC("tc") int pic_enter(struct __sk_buff *skb)
+SEC("classifier") int pic_enter(struct __sk_buff *skb)
 {
 	bpf_tail_call(skb, &programs, 0);
 	return TO_KERNEL;

@@ -11,6 +11,8 @@
 /* Our filter runs late, so that the operator's own filters see a packet first. */
 #define FILTER_PRIORITY 65000
 #define FILTER_HANDLE 0x504943
+/* libbpf names the map of constants after the object. */
+#define OBJECT_NAME "pic"
 
 static const unsigned char compiled[] __attribute__((aligned(8))) = {
 #include "forward.bpf.inc"
@@ -36,8 +38,9 @@ static int load(struct program *program)
 	error = bpf_map__set_value_size(bpf_object__find_map_by_name(object, "arena"),
 					program->size);
 	if (!error)
-		error = bpf_map__set_initial_value(bpf_object__find_map_by_name(object, ".rodata"),
-						   &last_offset, sizeof(last_offset));
+		error = bpf_map__set_initial_value(
+			bpf_object__find_map_by_name(object, OBJECT_NAME ".rodata"), &last_offset,
+			sizeof(last_offset));
 	if (!error)
 		error = bpf_object__load(object);
 	if (error)
@@ -54,14 +57,17 @@ static int load(struct program *program)
 
 struct program *program_load(unsigned int megabytes)
 {
+	DECLARE_LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = OBJECT_NAME);
 	struct program *program = pic_alloc(sizeof(*program));
 	int error;
 
+	/* This makes libbpf 0.5 report errors as 1.0 always does. */
+	libbpf_set_strict_mode(LIBBPF_STRICT_CLEAN_PTRS | LIBBPF_STRICT_DIRECT_ERRS);
 	libbpf_set_print(NULL);
 	program->header = MAP_FAILED;
 	program->size = (size_t)megabytes << 20;
 	program->room = program->size - sizeof(struct ebpf_node);
-	program->object = bpf_object__open_mem(compiled, sizeof(compiled), NULL);
+	program->object = bpf_object__open_mem(compiled, sizeof(compiled), &options);
 	error = program->object ? load(program) : errno;
 	if (!error)
 		return program;
@@ -80,9 +86,11 @@ void program_free(struct program *program)
 
 int program_attach(struct program *program, uint32_t ifindex)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = (int)ifindex, .attach_point = BPF_TC_INGRESS);
-	LIBBPF_OPTS(bpf_tc_opts, filter, .prog_fd = program->enter_fd, .flags = BPF_TC_F_REPLACE,
-		    .handle = FILTER_HANDLE, .priority = FILTER_PRIORITY);
+	DECLARE_LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = (int)ifindex,
+			    .attach_point = BPF_TC_INGRESS);
+	DECLARE_LIBBPF_OPTS(bpf_tc_opts, filter, .prog_fd = program->enter_fd,
+			    .flags = BPF_TC_F_REPLACE, .handle = FILTER_HANDLE,
+			    .priority = FILTER_PRIORITY);
 	int error = bpf_tc_hook_create(&hook);
 
 	return -(error && error != -EEXIST ? error : bpf_tc_attach(&hook, &filter));
@@ -91,8 +99,10 @@ int program_attach(struct program *program, uint32_t ifindex)
 /* The clsact qdisc stays: others may have put filters on it. */
 int program_detach(uint32_t ifindex)
 {
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = (int)ifindex, .attach_point = BPF_TC_INGRESS);
-	LIBBPF_OPTS(bpf_tc_opts, filter, .handle = FILTER_HANDLE, .priority = FILTER_PRIORITY);
+	DECLARE_LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = (int)ifindex,
+			    .attach_point = BPF_TC_INGRESS);
+	DECLARE_LIBBPF_OPTS(bpf_tc_opts, filter, .handle = FILTER_HANDLE,
+			    .priority = FILTER_PRIORITY);
 
 	return -bpf_tc_detach(&hook, &filter);
 }

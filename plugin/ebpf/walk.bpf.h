@@ -13,6 +13,11 @@
 
 #include "format.h"
 
+/* Hides a value from the optimiser. libbpf 0.5 lacks this macro. */
+#ifndef barrier_var
+#define barrier_var(variable) asm volatile("" : "+r"(variable))
+#endif
+
 /* The loader sets the arena's real size before it creates the map. */
 struct {
 	__uint(type, BPF_MAP_TYPE_ARRAY);

@@ -28,8 +28,8 @@ static void check(bool ok, const char *what)
 static unsigned int nanoseconds(struct bpf_object *object, const char *name)
 {
 	char frame[64] = {0};
-	LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = frame, .data_size_in = sizeof(frame),
-		    .repeat = REPEATS);
+	DECLARE_LIBBPF_OPTS(bpf_test_run_opts, run, .data_in = frame, .data_size_in = sizeof(frame),
+			    .repeat = REPEATS);
 
 	check(!bpf_prog_test_run_opts(
 		      bpf_program__fd(bpf_object__find_program_by_name(object, name)), &run) &&
