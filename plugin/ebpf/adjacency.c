@@ -49,6 +49,7 @@ static void set_neighbour(struct ebpf *ebpf, struct adjacency *adjacency,
 		station.mtu = 1;
 	}
 	adjacency->state = neighbour->state;
+	adjacency->is_foreign = (neighbour->flags & NTF_EXT_LEARNED) || neighbour->is_managed;
 	ARENA_PUBLISH(&ebpf->arena, record->neighbour.word, station.word);
 }
 
@@ -156,9 +157,12 @@ bool adjacencies_read_some(struct ebpf *ebpf, uint64_t deadline)
 
 static void queue_use(struct ebpf *ebpf, const struct adjacency *adjacency)
 {
-	struct nlmsghdr *request =
-		netlink_begin(&ebpf->query, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_REPLACE);
+	struct nlmsghdr *request;
 
+	/* The request would take the other program's marks off the entry. */
+	if (adjacency->is_foreign)
+		return;
+	request = netlink_begin(&ebpf->query, RTM_NEWNEIGH, NLM_F_CREATE | NLM_F_REPLACE);
 	put_neighbour(request, adjacency, NTF_USE);
 	netlink_queue(&ebpf->query, request, NULL);
 }

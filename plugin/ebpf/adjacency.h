@@ -17,6 +17,8 @@ struct adjacency {
 	/* The adjacency's offset in the arena, or 0 if the arena was full. */
 	uint32_t offset;
 	uint16_t state;
+	/* Another program has marked the kernel's neighbour entry as its own. */
+	bool is_foreign;
 };
 
 struct adjacency *adjacency_hold(struct ebpf *ebpf, const struct pic_adjacency *key);

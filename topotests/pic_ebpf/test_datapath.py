@@ -114,6 +114,21 @@ def test_neighbours_are_followed_and_kept_fresh(net):
         until(lambda: neighbour()["state"] == ["REACHABLE"], "the neighbour to be confirmed")
 
 
+def test_neighbour_of_another_program_keeps_its_flag(net):
+    ordinary, learnt = net.address("u1", "r1"), net.address("u2", "r1")
+
+    def neighbour(address):
+        return net.r1.ip_json(f"neigh show {address}")[0]
+
+    with net.r1.paused("bgpd"), net["u1"].paused("bird"), net["u2"].paused("bird"):
+        net.r1.ip(f"neigh change {learnt} dev to-u2 nud stale extern_learn")
+        net.r1.ip(f"neigh change {ordinary} dev to-u1 nud stale")
+        until(lambda: neighbour(ordinary)["state"] == ["REACHABLE"], "the ordinary neighbour to be confirmed")
+        entry = neighbour(learnt)
+        net.r1.ip(f"neigh delete {learnt} dev to-u2")
+    assert "extern_learn" in entry
+
+
 def test_interfaces_that_cannot_have_it_say_why(net):
     def states():
         return {item["interface"]: item["state"] for item in net.r1.pic("summary")["ebpf"]["interfaces"]}
