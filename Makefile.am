@@ -122,7 +122,7 @@ include tests/Makefile.am
 dist_patterns = lib/*.h plugin/*/*.h plugin/*/*/*.h plugin/*/*.bpf.c tests/*.h tests/*.py \
 	tests/fuzz_*.c topotests/*/*.h topotests/*/*.py topotests/*/*.bpf.c
 EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
-	build-aux/frr-source build-aux/frr-variable build-aux/in-root build-aux/in-vm \
+	build-aux/frr-source build-aux/frr-variable build-aux/in-root build-aux/in-vm build-aux/vm-kernel \
 	build-aux/check-includes build-aux/packages build-aux/step.sh \
 	plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in topotests/pytest.ini \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,$(dist_patterns))))

@@ -3,6 +3,7 @@
 
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,12 @@ def pytest_collect_file(parent, file_path):
     if file_path.match("test_*.c"):
         return CmockaFile.from_parent(parent, path=file_path)
     return None
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent == Path(__file__).parent and item.path.name != "test_ebpf.c":
+            item.add_marker(pytest.mark.host_only("it does not depend on the kernel"))
 
 
 class CmockaFile(pytest.File):

@@ -6,6 +6,9 @@ Topogen runs about a hundred programs for each node, which takes minutes there.
 
 import subprocess
 
+from pic import first_namespace
+from pic.wait import IS_GUEST
+
 PRIVATE = ["/run/frr", "/etc/frr", "/var/lib/frr", "/var/tmp/frr"]
 SETTINGS = {
     "ipv4/conf/all/forwarding": 1,
@@ -18,9 +21,12 @@ SETTINGS = {
 
 class Gear:
     def __init__(self, name: str) -> None:
-        script = [f"mkdir -p {path}; mount -t tmpfs none {path}" for path in PRIVATE]
+        self.is_first = IS_GUEST and name == "r1"
+        if self.is_first:
+            first_namespace.claim()
+        script = [f"mkdir -p {' '.join(PRIVATE)}"] + [f"mount -t tmpfs none {path}" for path in PRIVATE]
         script += [f"echo {value} >/proc/sys/net/{path}" for path, value in SETTINGS.items()]
-        command = ["unshare", "-mnu", "sh", "-ec", "\n".join([*script, "echo", "read end"])]
+        command = ["unshare", "-mu" if self.is_first else "-mnu", "sh", "-ec", "\n".join([*script, "echo", "read end"])]
         self.name = name
         self.net = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self.net.stdout and self.net.stdout.readline(), f"no namespace for {name}"
@@ -42,3 +48,5 @@ class Topology:
     def stop(self) -> None:
         for gear in self.gears:
             gear.net.communicate()
+        if any(gear.is_first for gear in self.gears):
+            first_namespace.release()

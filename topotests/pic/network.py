@@ -11,7 +11,7 @@ from typing import Any, Iterable, Iterator, Optional, TypeVar
 from pic import bare, build, links
 from pic.router import Router
 from pic.traffic import Report, Traffic
-from pic.wait import SLOWNESS, until
+from pic.wait import IS_GUEST, SLOWNESS, until
 
 
 Self = TypeVar("Self", bound="Network")
@@ -20,11 +20,18 @@ _open: list["Network"] = []
 
 
 def _new_topology(directory: Path, is_bare: bool) -> Any:
-    if is_bare or SLOWNESS > 1:
+    if is_bare or IS_GUEST or SLOWNESS > 1:
         return bare.Topology()
     from pic import frr_library
 
     return frr_library.new_topology(directory)
+
+
+def abandon_all() -> list["Network"]:
+    """After a failure, the networks that are open keep their logs and are not checked when they end."""
+    for network in _open:
+        network.has_failed = True
+    return list(_open)
 
 
 class Network:
@@ -50,7 +57,7 @@ class Network:
         self.nodes: dict[str, Router] = {}
         self.ends: dict[tuple[str, str], tuple[int, int]] = {}
         self.probed: list[str] = []
-        self.keep_logs = False
+        self.has_failed = False
 
     def __enter__(self: Self) -> Self:
         try:
@@ -61,22 +68,23 @@ class Network:
             if self.ebpf:
                 self.r1.configure(f"pic ebpf memory {self.ebpf_megabytes}", "pic ebpf interface to-source")
         except BaseException:
-            self.keep_logs = True
+            self.has_failed = True
             self._close()
             raise
         return self
 
     def __exit__(self, failure: Optional[type], *details: object) -> None:
+        self.has_failed |= failure is not None
         try:
-            assert failure or not (self.ebpf and self.r1.has_pic) or self.r1.pic("summary")["ebpf"]["packetsForwarded"]
-            for node in self.nodes.values():
-                if node.has_pic and not failure:
-                    node.shut_down()
-        except BaseException as error:
-            failure = type(error)
+            if not self.has_failed:
+                assert not (self.ebpf and self.r1.has_pic) or self.r1.pic("summary")["ebpf"]["packetsForwarded"]
+                for node in self.nodes.values():
+                    if node.has_pic:
+                        node.shut_down()
+        except BaseException:
+            self.has_failed = True
             raise
         finally:
-            self.keep_logs |= failure is not None
             self._close()
 
     def _close(self) -> None:
@@ -85,7 +93,7 @@ class Network:
         _open.remove(self)
         if not self.outer:
             self.topology.net.stop()
-        if self.keep_logs:
+        if self.has_failed:
             print(f"The logs are in {self.directory}")
         else:
             shutil.rmtree(self.directory, ignore_errors=True)

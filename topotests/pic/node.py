@@ -10,7 +10,11 @@ import socket as socket_module
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Iterator, Optional, Sequence
+from typing import Any, Callable, Iterator, Optional, Sequence, TypeVar
+
+T = TypeVar("T")
+LIBC = ctypes.CDLL(None)
+CLONE_FS = 0x200
 
 
 class Node:
@@ -35,30 +39,39 @@ class Node:
         """Where we find a file that only the node's mount namespace has."""
         return Path(f"/proc/{self.gear.net.pid}/root{path}")
 
-    def socket(self, *kind: int) -> socket_module.socket:
-        """A socket in the node's namespace. A thread that ends at once goes there for it."""
+    def _call_inside(self, function: Callable[[], T]) -> T:
+        """A thread that ends at once enters the node's namespaces. That is much quicker than starting nsenter."""
 
-        def make() -> socket_module.socket:
-            with open(self.namespace) as namespace:
-                assert ctypes.CDLL(None).setns(namespace.fileno(), 0) == 0
-            return socket_module.socket(*kind)
+        def call() -> T:
+            assert LIBC.unshare(CLONE_FS) == 0
+            for kind in ("net", "uts", "mnt"):
+                with open(f"/proc/{self.gear.net.pid}/ns/{kind}", "rb", buffering=0) as namespace:
+                    assert LIBC.setns(namespace.fileno(), 0) == 0
+            return function()
 
         with ThreadPoolExecutor(1) as thread:
-            return thread.submit(make).result()
+            return thread.submit(call).result()
+
+    def socket(self, *kind: int) -> socket_module.socket:
+        return self._call_inside(lambda: socket_module.socket(*kind))
 
     def inside(self, command: Sequence[object]) -> list[str]:
         return ["nsenter", "-t", str(self.gear.net.pid), "-m", "-n", "-u", *map(str, command)]
 
     def attempt(self, *command: object, text: Optional[str] = None) -> tuple[int, str]:
-        done = subprocess.run(
-            self.inside(command),
-            input=text or "",
-            text=True,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            timeout=300,
-        )
-        return done.returncode, done.stdout
+        words, pipe = list(map(str, command)), subprocess.PIPE
+        try:
+            process = self._call_inside(
+                lambda: subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, text=True)
+            )
+        except (FileNotFoundError, PermissionError) as error:
+            return 127, str(error)
+        with process:
+            try:
+                output = process.communicate(text, timeout=300)[0]
+            finally:
+                process.kill()
+        return process.returncode, output
 
     def run(self, *command: object, text: Optional[str] = None) -> str:
         status, output = self.attempt(*command, text=text)

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What every test run shares: the order of the files, the check after each topotest, and the closing line."""
+"""What every test run shares: the order of the files, what follows each topotest, and the closing line."""
 
 from typing import Any, Generator
 
 import pytest
+
+from pic import network
+
+HAS_FAILED = pytest.StashKey[bool]()
 
 # The longest files go first, so that the run does not end with one worker at work alone. The first three mostly wait
 # for timers, which leaves the cores to the others.
@@ -26,10 +30,19 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item: Any) -> Generator[None, Any, None]:
     report = (yield).get_result()
-    if report.failed and "net" in getattr(item, "funcargs", {}):
-        item.funcargs["net"].keep_logs = True
-        for node in item.funcargs["net"].nodes.values() if report.when == "call" else []:
-            node.save_state(item.name)
+    if report.failed and report.when != "teardown":
+        item.stash[HAS_FAILED] = True
+        for net in network.abandon_all():
+            for node in net.nodes.values():
+                node.save_state(item.name)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_teardown(item: Any) -> Generator[None, Any, None]:
+    """A test that fails may leave its network in any state. So all fixtures end, and the next test gets new ones."""
+    if (yield).excinfo or HAS_FAILED in item.stash:
+        network.abandon_all()
+        item.session._setupstate.teardown_exact(None)
 
 
 @pytest.hookimpl(trylast=True)

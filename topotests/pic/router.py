@@ -222,6 +222,7 @@ class Router(Node):
             for command in KERNEL_STATE:
                 print(f"# ip {command}", self.attempt("ip", *command.split())[1], sep="\n", file=file)
             for daemon in self.processes:
+                self.resume(daemon)
                 for command in DAEMON_STATE.get(daemon, []):
                     with contextlib.suppress(AssertionError, OSError):
                         print(f"# show {command}", self.ask(daemon, f"show {command}"), sep="\n", file=file)

@@ -3,9 +3,12 @@
 
 import os
 import time
+from pathlib import Path
 from typing import Callable, TypeVar
 
 T = TypeVar("T")
+# Whether this is the emulated machine of build-aux/in-vm.
+IS_GUEST = "frr_pic_guest=1" in Path("/proc/cmdline").read_text().split()
 # How much longer things may take, under emulation.
 SLOWNESS = int(os.environ.get("PIC_SLOWNESS", 1))
 

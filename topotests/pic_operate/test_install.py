@@ -7,6 +7,8 @@ from pic import build
 from pic.installed import DAEMONS_FILE, MODULES, TOOL, WRAPS, Installed, unpack_release
 from pic.wait import until
 
+pytestmark = pytest.mark.host_only("it compiles and installs the modules")
+
 
 @pytest.fixture
 def net():

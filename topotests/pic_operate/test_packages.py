@@ -13,7 +13,10 @@ from pic import build
 from pic.installed import QUICK_BUILD, TOOL, Installed, unpack_release
 from pic.wait import until
 
-pytestmark = pytest.mark.skipif(bool(build.dev_options()), reason="the packages are for Debian's frr package")
+pytestmark = [
+    pytest.mark.skipif(bool(build.dev_options()), reason="the packages are for Debian's frr package"),
+    pytest.mark.host_only("it builds packages, and runs apt"),
+]
 APT = ["apt-get", "-qy", "-o", "Dpkg::Options::=--force-confold", "--no-install-recommends"]
 
 

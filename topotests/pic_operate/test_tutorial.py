@@ -13,6 +13,7 @@ from pic import build, table
 from pic.installed import MODULES, TOOL, Installed
 from pic.wait import until
 
+pytestmark = pytest.mark.host_only("it compiles and installs the modules")
 PAGE = (build.TOP / "doc/tutorial.md").read_text()
 SHARED_PREFIXES = 1000
 ONLY_FROM_U1 = range(SHARED_PREFIXES, SHARED_PREFIXES + 5)
