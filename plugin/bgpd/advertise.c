@@ -4,6 +4,7 @@
 #include "compat/bgpd_zclient.h"
 
 #include "alternate.h"
+#include "common/timer.h"
 #include "instance.h"
 #include "path.h"
 #include "pic_memory.h"
@@ -25,7 +26,7 @@ static const struct family {
 /* bgpd's table of handlers for zebra's messages, and our copy of it, once that has replaced it. */
 static zclient_handler *const *bgpd_handlers;
 static zclient_handler **our_handlers;
-static struct event *timer;
+static struct timer timer;
 static bool is_due_now;
 
 /*
@@ -328,7 +329,7 @@ static void ask_for_route_reports(struct bgp *bgp)
 			bgp_zebra_announce_table(bgp, afi, SAFI_UNICAST);
 }
 
-static void tick(struct event *event)
+static void tick(void *arg)
 {
 	bool is_needed = false, is_busy = false;
 	static unsigned int ticks;
@@ -353,8 +354,7 @@ static void tick(struct event *event)
 		is_busy |= update_hold_let_through(bgp);
 	}
 	if (is_needed)
-		event_add_timer_msec(bm->master, tick, NULL, is_busy ? BUSY_TICK_MSEC : TICK_MSEC,
-				     &timer);
+		timer_add(&main_timers, tick, NULL, is_busy ? BUSY_TICK_MSEC : TICK_MSEC, &timer);
 }
 
 static void tick_now(void)
@@ -362,8 +362,8 @@ static void tick_now(void)
 	if (is_due_now)
 		return;
 	is_due_now = true;
-	event_cancel(&timer);
-	event_add_event(bm->master, tick, NULL, 0, &timer);
+	timer_cancel(&timer);
+	timer_add(&main_timers, tick, NULL, 0, &timer);
 }
 
 void advertise_after_selection(struct bgp_dest *dest)
@@ -411,7 +411,7 @@ void advertise_again(void)
 
 void advertise_stop(void)
 {
-	event_cancel(&timer);
+	timer_cancel(&timer);
 	if (our_handlers)
 		bgp_zclient->handlers = bgpd_handlers;
 	pic_free(our_handlers);

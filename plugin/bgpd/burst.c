@@ -3,6 +3,7 @@
 
 #include "burst.h"
 #include "common/address.h"
+#include "common/timer.h"
 #include "instance.h"
 #include "pic_hash.h"
 #include "pic_memory.h"
@@ -50,7 +51,7 @@ struct losing_nexthop {
 static unsigned int threshold;
 static struct pic_hash nexthop_index, loss_index;
 static LIST_HEAD(, losing_nexthop) nexthops;
-static struct event *tick_timer;
+static struct timer tick_timer;
 
 static int64_t now_msec(void)
 {
@@ -82,7 +83,7 @@ static void forget(struct losing_nexthop *nexthop)
 	pic_free(nexthop);
 }
 
-static void tick(struct event *event)
+static void tick(void *arg)
 {
 	struct losing_nexthop *nexthop, *next;
 	int64_t now = now_msec();
@@ -101,7 +102,7 @@ static void tick(struct event *event)
 			forget(nexthop);
 	}
 	if (!LIST_EMPTY(&nexthops))
-		event_add_timer_msec(bm->master, tick, NULL, TICK_MSEC, &tick_timer);
+		timer_add(&main_timers, tick, NULL, TICK_MSEC, &tick_timer);
 }
 
 static struct losing_nexthop *get_nexthop(const struct nexthop_key *key)
@@ -116,7 +117,7 @@ static struct losing_nexthop *get_nexthop(const struct nexthop_key *key)
 	STAILQ_INIT(&nexthop->losses);
 	pic_hash_insert(&nexthop_index, &nexthop->node, &nexthop->key, sizeof(*key));
 	LIST_INSERT_HEAD(&nexthops, nexthop, entry);
-	event_add_timer_msec(bm->master, tick, NULL, TICK_MSEC, &tick_timer);
+	timer_add(&main_timers, tick, NULL, TICK_MSEC, &tick_timer);
 	return nexthop;
 }
 
@@ -198,7 +199,7 @@ void bursts_set_threshold(unsigned int prefixes)
 	threshold = prefixes;
 	if (threshold)
 		return;
-	event_cancel(&tick_timer);
+	timer_cancel(&tick_timer);
 	LIST_FOREACH_SAFE (nexthop, &nexthops, entry, next)
 		forget(nexthop);
 }

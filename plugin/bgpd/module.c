@@ -7,6 +7,7 @@
 #include "channel/sender.h"
 #include "commands.h"
 #include "common/allocator.h"
+#include "common/timer.h"
 #include "compat/loader.h"
 #include "early_warning.h"
 #include "ending.h"
@@ -22,7 +23,7 @@ XREF_SETUP();
 
 #define POLL_MSEC 1000
 
-static struct event *poll_timer;
+static struct timer poll_timer;
 
 static int after_status_changed(struct peer *peer)
 {
@@ -48,14 +49,14 @@ static int after_command(struct vty *vty, const char *command)
  * Polling is needed because bgpd has no hook for a new instance, and an instance that only imports
  * routes has no peer whose status could change.
  */
-static void poll_bgpd(struct event *event)
+static void poll_bgpd(void *arg)
 {
 	selections_watch();
 	selections_catch_up();
 	policy_poll();
 	early_warning_poll();
 	unreachable_release();
-	event_add_timer_msec(bm->master, poll_bgpd, NULL, POLL_MSEC, &poll_timer);
+	timer_add(&main_timers, poll_bgpd, NULL, POLL_MSEC, &poll_timer);
 }
 
 static int before_instance_deleted(struct bgp *bgp)
@@ -86,6 +87,7 @@ static void take_from_zebra(const struct channel_record *record)
 
 static int start(struct event_loop *loop)
 {
+	timers_init(&main_timers, loop);
 	commands_init();
 	policy_init();
 	early_warning_init();
@@ -101,7 +103,7 @@ static int start(struct event_loop *loop)
 /* This runs before bgpd closes its sessions, so that their end is not taken for a failure. */
 static int stop(void)
 {
-	event_cancel(&poll_timer);
+	timer_cancel(&poll_timer);
 	sender_stop();
 	walk_stop();
 	unreachable_clear();

@@ -2,6 +2,7 @@
 #include "send_backups.h"
 
 #include "channel/sender.h"
+#include "common/timer.h"
 #include "instance.h"
 #include "walk.h"
 
@@ -29,7 +30,7 @@ static struct {
 	struct prefix after;
 } walk;
 
-static struct event *slice_timer, *soon_timer, *leisure_timer;
+static struct timer slice_timer, soon_timer, leisure_timer;
 static struct timeval resync_began;
 static long last_resync_msec;
 /* A resync is to follow the walk that is running. */
@@ -37,12 +38,12 @@ static bool is_resync_due;
 /* The ticket of a command that waits in zebra, or else CHANNEL_IN_BACKGROUND. */
 static uint32_t ticket;
 
-static void run_slice(struct event *event);
+static void run_slice(void *arg);
 
 static void schedule_slice(long msec)
 {
-	event_cancel(&slice_timer);
-	event_add_timer_msec(bm->master, run_slice, NULL, msec, &slice_timer);
+	timer_cancel(&slice_timer);
+	timer_add(&main_timers, run_slice, NULL, msec, &slice_timer);
 }
 
 static void begin(enum kind kind)
@@ -62,7 +63,7 @@ static void begin_next(void)
 {
 	if (walk.kind == RESYNC || walk.kind == VERIFY)
 		return;
-	if (is_resync_due || (ticket && (soon_timer || leisure_timer)))
+	if (is_resync_due || (ticket && (soon_timer.pending || leisure_timer.pending)))
 		walk_resync();
 	else if (ticket)
 		begin(VERIFY);
@@ -127,10 +128,10 @@ static bool is_in_flux(struct bgp *bgp)
 	for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer))
 		if (compat_connection(peer)->status == Clearing)
 			return true;
-	return soon_timer;
+	return soon_timer.pending;
 }
 
-static void run_slice(struct event *event)
+static void run_slice(void *arg)
 {
 	struct bgp *bgp = instance_from(walk.vrf);
 
@@ -168,8 +169,8 @@ void walk_resync(void)
 	if (!sender_is_connected())
 		return;
 	is_resync_due = false;
-	event_cancel(&soon_timer);
-	event_cancel(&leisure_timer);
+	timer_cancel(&soon_timer);
+	timer_cancel(&leisure_timer);
 	monotime(&resync_began);
 	begin(RESYNC);
 }
@@ -186,7 +187,7 @@ static long rest_left(long factor)
 				   : (factor + 1) * last_resync_msec - since;
 }
 
-static void resync_when_free(struct event *event)
+static void resync_when_free(void *arg)
 {
 	is_resync_due = true;
 	begin_next();
@@ -194,16 +195,16 @@ static void resync_when_free(struct event *event)
 
 void walk_resync_soon(void)
 {
-	if (sender_is_connected() && !soon_timer)
-		event_add_timer_msec(bm->master, resync_when_free, NULL,
-				     MAX(SOON_MSEC, rest_left(SOON_FACTOR)), &soon_timer);
+	if (sender_is_connected())
+		timer_add(&main_timers, resync_when_free, NULL,
+			  MAX(SOON_MSEC, rest_left(SOON_FACTOR)), &soon_timer);
 }
 
 void walk_resync_at_leisure(void)
 {
-	if (sender_is_connected() && !leisure_timer && walk.kind != RESYNC)
-		event_add_timer_msec(bm->master, resync_when_free, NULL,
-				     MAX(LEISURE_MSEC, rest_left(LEISURE_FACTOR)), &leisure_timer);
+	if (sender_is_connected() && walk.kind != RESYNC)
+		timer_add(&main_timers, resync_when_free, NULL,
+			  MAX(LEISURE_MSEC, rest_left(LEISURE_FACTOR)), &leisure_timer);
 }
 
 void walk_verify(uint32_t new_ticket)
@@ -217,9 +218,9 @@ void walk_verify(uint32_t new_ticket)
 
 void walk_stop(void)
 {
-	event_cancel(&slice_timer);
-	event_cancel(&soon_timer);
-	event_cancel(&leisure_timer);
+	timer_cancel(&slice_timer);
+	timer_cancel(&soon_timer);
+	timer_cancel(&leisure_timer);
 	walk.kind = NO_WALK;
 	ticket = CHANNEL_IN_BACKGROUND;
 }

@@ -161,6 +161,16 @@ static inline bool compat_resolves_fec_nexthops(const struct zebra_vrf *zvrf)
 #endif
 }
 
+/* Whether "zebra nexthop-group resilience" is configured. */
+static inline bool compat_wants_resilient_groups(void)
+{
+#if PIC_FRR_VERSION >= 1008
+	return zrouter.nhg_resilience.buckets;
+#else
+	return false;
+#endif
+}
+
 /* Encodes the netlink message that zebra would send for a route. Returns 0 if it does not fit. */
 static inline ssize_t compat_encode_route(struct zebra_dplane_ctx *ctx, void *buffer, size_t size)
 {

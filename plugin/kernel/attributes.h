@@ -28,6 +28,9 @@ static inline uint8_t family_of(uint8_t af)
 	return af == AF_INET6 ? PIC_IPV6 : PIC_NO_FAMILY;
 }
 
+/* The kernel's NDA_FLAGS_EXT, which the headers of Linux 5.15 lack. */
+#define NEIGHBOUR_MORE_FLAGS 15
+
 /* The kernel's struct nexthop_grp. The weight has a second byte since Linux 6.12. */
 struct group_entry {
 	uint32_t id;

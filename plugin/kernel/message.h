@@ -67,8 +67,9 @@ struct message_neighbour {
 	uint16_t state;
 	/* The kernel's NTF_ bits. */
 	uint8_t flags;
-	/* A program has asked the kernel to keep it resolved. */
-	bool is_managed;
+	/* The kernel's NTF_EXT_ bits, such as "managed" and "extern_valid". Only programs set them.
+	 */
+	uint32_t more_flags;
 	bool has_mac;
 	uint8_t mac[MESSAGE_MAC_SIZE];
 };

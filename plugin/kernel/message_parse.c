@@ -214,7 +214,7 @@ bool message_parse_neighbour(const struct nlmsghdr *message, struct message_neig
 	neighbour->addr = get_addr(found.type[NDA_DST], family_of(header->ndm_family));
 	neighbour->state = message->nlmsg_type == RTM_NEWNEIGH ? header->ndm_state : 0;
 	neighbour->flags = header->ndm_flags;
-	neighbour->is_managed = get_u32(found.type[NDA_FLAGS_EXT]) & NTF_EXT_MANAGED;
+	neighbour->more_flags = get_u32(found.type[NEIGHBOUR_MORE_FLAGS]);
 	neighbour->has_mac = get_mac(found.type[NDA_LLADDR], neighbour->mac);
 	return neighbour->addr.family;
 }

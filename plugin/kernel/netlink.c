@@ -168,8 +168,8 @@ struct question {
 };
 
 /*
- * NLM_F_DUMP_INTR is no reason to start again: dumps resume by key, so whatever
- * stays is seen, and whatever changes meanwhile is also notified.
+ * NLM_F_DUMP_INTR is no reason to start again. Whatever changes meanwhile is also notified, and
+ * dumps of nexthops resume by key. Those of links and IPv6 routes may skip what has not changed.
  */
 static void take_reply(const struct nlmsghdr *reply, void *arg)
 {

@@ -3,9 +3,9 @@
  * Polls the carrier of the links whose loss the kernel would announce late.
  *
  * The kernel handles carrier loss at most once a second for the whole machine, unless the link is
- * stacked on another, is a bond or is a bond's port. A question about one link makes Linux 6.12
- * handle that link's event at once. Linux 6.1 only answers that the carrier is gone, and a repair
- * then makes the switch.
+ * stacked on another, is a bond or is a bond's port. A question about one link makes Linux 6.8
+ * handle that link's event at once. Older kernels only answer that the carrier is gone, and a
+ * repair then makes the switch.
  */
 
 #include <linux/if_link.h>
@@ -141,30 +141,12 @@ long fib_carrier_msec(struct fib *fib)
 	return msec < INTERVAL_MSEC ? INTERVAL_MSEC : msec;
 }
 
-static void take_link(const struct nlmsghdr *message, void *link)
-{
-	message_parse_link(message, link);
-}
-
-/* Returns false, and the link, if the kernel says that it is down. */
-static bool ask(struct fib *fib, uint32_t ifindex, struct message_link *link)
-{
-	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETLINK, 0);
-	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
-
-	header->ifi_index = (int)ifindex;
-	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
-	link->up = true;
-	netlink_ask(&fib->query, request, take_link, link);
-	return link->up;
-}
-
 void fib_await_link_events(struct fib *fib)
 {
 	struct message_link link;
 
 	/* The kernel answers for any link only when it has finished with the one that failed. */
-	ask(fib, LOOPBACK_IFINDEX, &link);
+	link_ask(fib, LOOPBACK_IFINDEX, &link);
 }
 
 void fib_poll_carrier(struct fib *fib)
@@ -175,7 +157,7 @@ void fib_poll_carrier(struct fib *fib)
 
 	/* If the carrier returns, a notification follows this answer. */
 	for (unsigned int i = 0; i < poll->count; i++)
-		if (!ask(fib, poll->links[i], &link))
+		if (!link_ask(fib, poll->links[i], &link) && !link.up)
 			link_update(fib, &link, false);
 	poll->cost_usec[1] = poll->cost_usec[0];
 	poll->cost_usec[0] = clock_cpu_usec() - start;

@@ -88,6 +88,21 @@ static void take_link(const struct nlmsghdr *message, void *arg)
 		link_update(arg, &link, false);
 }
 
+static void take_answer(const struct nlmsghdr *message, void *reported)
+{
+	message_parse_link(message, reported);
+}
+
+int link_ask(struct fib *fib, uint32_t ifindex, struct message_link *reported)
+{
+	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETLINK, 0);
+	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	header->ifi_index = (int)ifindex;
+	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
+	return netlink_ask(&fib->query, request, take_answer, reported);
+}
+
 int links_read_all(struct fib *fib)
 {
 	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETLINK, NLM_F_DUMP);
@@ -99,6 +114,11 @@ int links_read_all(struct fib *fib)
 	mnl_nlmsg_put_extra_header(request, sizeof(struct ifinfomsg));
 	error = netlink_ask(&fib->query, request, take_link, fib);
 	LIST_FOREACH (link, &fib->links, entry) {
+		struct message_link reported;
+
+		/* Older kernels skip a link in a dump if another is deleted meanwhile. */
+		if (link->is_deleted && !link_ask(fib, link->reported.ifindex, &reported))
+			link_update(fib, &reported, false);
 		link->is_deleted &= !error;
 		link->reported.up &= !link->is_deleted;
 		review(fib, link);

@@ -23,6 +23,8 @@ struct link *link_find(const struct fib *fib, uint32_t ifindex);
 /* The link whose carrier this one follows, as a VLAN does, or NULL. */
 struct link *link_lower(const struct fib *fib, const struct link *link);
 void link_update(struct fib *fib, const struct message_link *reported, bool deleted);
+/* Asks the kernel about one link. Returns 0 or an errno. */
+int link_ask(struct fib *fib, uint32_t ifindex, struct message_link *reported);
 /* Reads the state of all links from the kernel again. Returns 0 or an errno. */
 int links_read_all(struct fib *fib);
 /* Forgets deleted links once no next hop names them. */

@@ -137,7 +137,7 @@ static void probe(struct fib *fib, struct neighbour *neighbour)
 		set_failed(fib, neighbour, false);
 	/* The request would take the marks off an entry that is permanent or another program's. */
 	if ((error && error != ENOENT) || (reported.state & ~(NUD_STALE | NUD_FAILED)) ||
-	    (reported.flags & NTF_EXT_LEARNED) || reported.is_managed)
+	    (reported.flags & NTF_EXT_LEARNED) || reported.more_flags)
 		return;
 	wanted.flags = NTF_USE;
 	request = netlink_begin(&fib->query, RTM_NEWNEIGH, NLM_F_CREATE | (error ? NLM_F_EXCL : 0));

@@ -4,6 +4,7 @@
 
 #include "channel/sender.h"
 #include "common/allocator.h"
+#include "common/timer.h"
 #include "compat/loader.h"
 #include "settings.h"
 #include "watch.h"
@@ -12,6 +13,7 @@ XREF_SETUP();
 
 static int start(struct event_loop *loop)
 {
+	timers_init(&main_timers, loop);
 	settings_init();
 	watch_start(loop);
 	sender_start(loop, CHANNEL_OSPFD, watch_tell_zebra_everything, NULL);

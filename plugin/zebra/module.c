@@ -3,6 +3,7 @@
 #include "compat/zebra_api.h"
 
 #include "common/allocator.h"
+#include "common/timer.h"
 #include "compat/loader.h"
 #include "compat/zebra_northbound.h"
 #include "provider.h"
@@ -18,6 +19,7 @@ XREF_SETUP();
 
 static int start(struct event_loop *loop)
 {
+	timers_init(&main_timers, loop);
 	compat_mend_rib_walk();
 	provider_register();
 	zebra_sync_init();

@@ -5,6 +5,7 @@
 
 #include "channel/channel.h"
 #include "common/address.h"
+#include "zebra/state/settings.h"
 #include "zebra/state/vrfs.h"
 
 uint8_t convert_protocol(int type)
@@ -324,6 +325,19 @@ static struct kernel_route_attrs attrs_of(const struct zebra_dplane_ctx *ctx)
 	};
 }
 
+/* Our groups would divide the flows otherwise than zebra's, and move them at other times. */
+static bool gets_resilient_group(const struct zebra_dplane_ctx *ctx)
+{
+	const struct nexthop *nexthop;
+	unsigned int count = 0;
+
+	if (!settings.multipath_is_resilient)
+		return false;
+	for (ALL_NEXTHOPS_PTR(dplane_ctx_get_ng(ctx), nexthop))
+		count += is_active(nexthop) && !is_recursive(nexthop);
+	return count > 1;
+}
+
 static enum reason classify_route(const struct netns *netns, const struct zebra_dplane_ctx *ctx,
 				  struct paths *paths)
 {
@@ -340,7 +354,9 @@ static enum reason classify_route(const struct netns *netns, const struct zebra_
 	reason = convert_paths(netns, ctx, paths);
 	if (RSYSTEM_ROUTE(type))
 		return REASON_SYSTEM;
-	return convert_protocol(type) ? reason : REASON_PROTOCOL;
+	if (!convert_protocol(type))
+		return REASON_PROTOCOL;
+	return reason == REASON_TAKEN && gets_resilient_group(ctx) ? REASON_RESILIENT : reason;
 }
 
 void convert_route(const struct netns *netns, const struct zebra_dplane_ctx *ctx,

@@ -2,6 +2,7 @@
 #include "deferred_delete.h"
 
 #include "common/address.h"
+#include "common/timer.h"
 #include "pic_memory.h"
 #include "rescan.h"
 #include "rewrite.h"
@@ -23,7 +24,7 @@ struct deferral {
 
 /* The main thread owns this list of deferred IGP routes, and its timer. */
 static LIST_HEAD(, deferral) watched;
-static struct event *timer;
+static struct timer timer;
 
 /*
  * The dataplane thread owns the state of BGP deferrals. There may be a million, so each route only
@@ -162,7 +163,7 @@ static bool is_over(struct deferral *deferral)
 	return true;
 }
 
-static void look(struct event *event)
+static void look(void *arg)
 {
 	struct deferral *deferral, *next;
 
@@ -175,7 +176,7 @@ static void look(struct event *event)
 		}
 	}
 	if (!LIST_EMPTY(&watched))
-		event_add_timer_msec(zrouter.master, look, NULL, LOOK_MSEC, &timer);
+		timer_add(&main_timers, look, NULL, LOOK_MSEC, &timer);
 }
 
 void deferred_delete_consider(struct route_node *node)
@@ -195,7 +196,7 @@ void deferred_delete_consider(struct route_node *node)
 	monotime(&deferral->since);
 	LIST_INSERT_HEAD(&watched, deferral, entry);
 	dplane_thread_call(mark, deferral);
-	event_add_timer_msec(zrouter.master, look, NULL, LOOK_MSEC, &timer);
+	timer_add(&main_timers, look, NULL, LOOK_MSEC, &timer);
 }
 
 void deferred_delete_free(void)

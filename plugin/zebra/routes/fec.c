@@ -4,6 +4,7 @@
 #include "compat/zebra_api.h"
 
 #include "common/address.h"
+#include "common/timer.h"
 #include "label_leaf.h"
 #include "rib_table.h"
 #include "settle.h"
@@ -14,6 +15,7 @@ static struct {
 	/* The prefix that was read last. It has no family at the start of a table. */
 	struct prefix after;
 	bool may_recurse;
+	struct timer timer;
 } walk;
 
 static void read_fec(struct route_node *node, void *netns)
@@ -44,13 +46,13 @@ static void read_slice(void *arg)
 		netns_settle(netns);
 }
 
-static void continue_walk(struct event *event)
+static void continue_walk(void *arg)
 {
 	if (zebra_router_in_shutdown())
 		return;
 	dplane_thread_call(read_slice, NULL);
 	if (walk.afi)
-		event_add_timer_msec(zrouter.master, continue_walk, NULL, 1, NULL);
+		timer_add(&main_timers, continue_walk, NULL, 1, &walk.timer);
 }
 
 void fec_poll(void)

@@ -130,7 +130,7 @@ static bool take_paths_of_route(struct label_leaf *label)
 
 static void follow(struct label_leaf *label)
 {
-	if (label->deferred_delete.pending && !find_route(label))
+	if (task_is_pending(&label->deferred_delete) && !find_route(label))
 		forget(label, true);
 	else if (take_paths_of_route(label))
 		fib_lsp_refresh(label->netns->fib, label->lsp);
@@ -229,6 +229,7 @@ void label_leaves_free(struct netns *netns, bool retain)
 	struct pic_leaf *leaf;
 
 	while ((leaf = pic_leaf_next(netns->main_table, &all, NULL)))
-		forget(*data_of(leaf), !retain && (*data_of(leaf))->deferred_delete.pending);
+		forget(*data_of(leaf),
+		       !retain && task_is_pending(&(*data_of(leaf))->deferred_delete));
 	pic_hash_clear(&netns->bound_labels, NULL);
 }

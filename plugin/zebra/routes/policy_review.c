@@ -4,6 +4,7 @@
 #include "backup.h"
 #include "backup_check.h"
 #include "common/address.h"
+#include "common/timer.h"
 #include "compat/zebra_policy.h"
 #include "deferred_delete.h"
 #include "next_best.h"
@@ -52,7 +53,8 @@ static _Atomic bool has_rival_changed;
  * protocol was found to have too.
  */
 static struct waiting_list contested = STAILQ_HEAD_INITIALIZER(contested);
-static struct event *queue_timer, *review_timer;
+static struct event *queue_timer;
+static struct timer review_timer;
 /* libfrr keeps only one function for each route map hook, so ours call zebra's, saved here. */
 static struct route_map_list zebra_hooks;
 static bool has_map_changed;
@@ -318,7 +320,7 @@ static enum urgency look_for_changes(void)
 	return found;
 }
 
-static void run_review(struct event *event)
+static void run_review(void *arg)
 {
 	enum urgency found;
 
@@ -337,8 +339,7 @@ static void run_review(struct event *event)
 	review.next = MAX(review.next, found);
 	if (review.running && zrouter.mq->size <= BUSY_RIB_QUEUE)
 		dplane_thread_call(review_slice, NULL);
-	event_add_timer_msec(zrouter.master, run_review, NULL, pause_msec[review.running],
-			     &review_timer);
+	timer_add(&main_timers, run_review, NULL, pause_msec[review.running], &review_timer);
 }
 
 static void map_changed(void (*zebra_hook)(const char *name), const char *name)
@@ -385,5 +386,5 @@ void policy_review_init(void)
 	route_map_event_hook(map_edited);
 	hook_register(rib_update, before_route);
 	hook_register(frr_fini, stop);
-	event_add_timer_msec(zrouter.master, run_review, NULL, POLL_MSEC, &review_timer);
+	timer_add(&main_timers, run_review, NULL, POLL_MSEC, &review_timer);
 }

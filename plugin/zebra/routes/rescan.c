@@ -115,8 +115,8 @@ bool rescan_is_idle(const struct netns *netns)
 {
 	const struct rescan *rescan = netns->rescan;
 
-	return !rescan->task.pending && resend_is_idle() &&
-	       !(rescan->retry.pending && rescan->retry_msec == FIRST_RETRY_MSEC);
+	return !task_is_pending(&rescan->task) && resend_is_idle() &&
+	       !(task_is_pending(&rescan->retry) && rescan->retry_msec == FIRST_RETRY_MSEC);
 }
 
 /* Counts the routes that wait for a retry, apart from those that the kernel has refused. */
@@ -137,7 +137,7 @@ void rescan_schedule(struct netns *netns)
 	struct rescan *rescan = netns->rescan;
 	struct pic_table *table;
 
-	if (rescan->task.pending)
+	if (task_is_pending(&rescan->task))
 		return;
 	if (rescan->table || first_waiting(rescan, &table))
 		task_after(&rescan->task, START_DELAY_MSEC);

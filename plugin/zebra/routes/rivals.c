@@ -3,6 +3,7 @@
 
 #include "backup.h"
 #include "common/address.h"
+#include "common/timer.h"
 #include "next_best.h"
 #include "rib_table.h"
 #include "settle.h"
@@ -15,7 +16,7 @@
 /* The prefixes to review are kept as the leaves of a separate chain, with a table for each VRF. */
 static struct pic_chain *contested;
 static void (*review_leaf)(const struct vrf_copy *vrf, struct pic_leaf *leaf);
-static struct event *timer;
+static struct timer timer;
 static bool is_due;
 
 static struct {
@@ -122,7 +123,7 @@ static void search_slice(void *arg)
 		netns_settle(netns);
 }
 
-static void run_search(struct event *event)
+static void run_search(void *arg)
 {
 	if (zebra_router_in_shutdown())
 		return;
@@ -134,14 +135,14 @@ static void run_search(struct event *event)
 	if (zrouter.mq->size <= BUSY_RIB_QUEUE)
 		dplane_thread_call(search_slice, NULL);
 	if (search.phase != IDLE || is_due)
-		event_add_timer_msec(zrouter.master, run_search, NULL,
-				     search.phase != IDLE ? PAUSE_MSEC : START_DELAY_MSEC, &timer);
+		timer_add(&main_timers, run_search, NULL,
+			  search.phase != IDLE ? PAUSE_MSEC : START_DELAY_MSEC, &timer);
 }
 
 void rivals_search_soon(void)
 {
 	is_due = true;
-	event_add_timer_msec(zrouter.master, run_search, NULL, START_DELAY_MSEC, &timer);
+	timer_add(&main_timers, run_search, NULL, START_DELAY_MSEC, &timer);
 }
 
 bool rivals_are_sought(void)

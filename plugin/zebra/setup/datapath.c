@@ -15,7 +15,7 @@ static struct program *program;
 static struct netns *served;
 static struct ebpf *ebpf;
 static struct task ticker, reader;
-static char failure[160];
+static char failure[200];
 
 static void tick(void *arg)
 {
@@ -84,6 +84,13 @@ static void unload(void)
 	program = NULL;
 }
 
+static const char *hint_for(int error)
+{
+	if (error == EPERM)
+		return " (zebra needs CAP_SYS_ADMIN)";
+	return error == E2BIG ? " (this kernel may allow no more than \"pic ebpf memory 4\")" : "";
+}
+
 const char *datapath_apply(void)
 {
 	const struct vrf_copy *vrf = vrfs_find_served(VRF_DEFAULT);
@@ -106,7 +113,7 @@ const char *datapath_apply(void)
 	unload();
 	snprintf(failure, sizeof(failure),
 		 "the kernel forwards, since the eBPF program cannot be loaded: %s%s",
-		 safe_strerror(error), error == EPERM ? " (zebra needs CAP_SYS_ADMIN)" : "");
+		 safe_strerror(error), hint_for(error));
 	zlog_err("PIC: %s", failure);
 	return failure;
 }

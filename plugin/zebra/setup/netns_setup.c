@@ -21,7 +21,8 @@
 
 bool netns_is_settled(const struct netns *netns)
 {
-	return !netns->maintenance.pending && rescan_is_idle(netns) && !triggers_are_holding(netns);
+	return !task_is_pending(&netns->maintenance) && rescan_is_idle(netns) &&
+	       !triggers_are_holding(netns);
 }
 
 /* Maintenance pauses for as long as it has worked, so that others can take the kernel's lock. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "zebra_sync.h"
 
+#include "common/timer.h"
 #include "netns_setup.h"
 #include "reconfigure.h"
 #include "zebra/routes/deferred_delete.h"
@@ -19,6 +20,7 @@
 /* zebra has no hook for a change of its settings, so we poll them. */
 #define POLL_MSEC 1000
 
+static struct timer poll_timer;
 static void (*vrf_goes)(const struct vrf_copy *vrf);
 
 void zebra_sync_set_observer(void (*observer)(const struct vrf_copy *vrf))
@@ -121,10 +123,12 @@ static void sync_settings(void)
 
 	wanted.objects_forbidden =
 		!zebra_nhg_kernel_nexthops_enabled() || zebra_nhg_proto_nexthops_only();
+	wanted.multipath_is_resilient = compat_wants_resilient_groups();
 	/* zebra may have freed the VRF that it names here, so we compare only the pointer. */
 	wanted.evpn_is_in_other_vrf =
 		zrouter.evpn_vrf && zrouter.evpn_vrf != zebra_vrf_lookup_by_id(VRF_DEFAULT);
 	if (wanted.objects_forbidden != settings.objects_forbidden ||
+	    wanted.multipath_is_resilient != settings.multipath_is_resilient ||
 	    wanted.evpn_is_in_other_vrf != settings.evpn_is_in_other_vrf)
 		settings_change(&wanted);
 }
@@ -162,7 +166,7 @@ static void delete_retained(void *is_done)
 	}
 }
 
-static void poll_zebra(struct event *event)
+static void poll_zebra(void *arg)
 {
 	static bool has_swept;
 
@@ -173,7 +177,7 @@ static void poll_zebra(struct event *event)
 	if (!has_swept && !compat_sweep_is_due() && !zrouter.mq->size &&
 	    !dplane_get_in_queue_len() && !zebra_router_in_shutdown())
 		dplane_thread_call(delete_retained, &has_swept);
-	event_add_timer_msec(zrouter.master, poll_zebra, NULL, POLL_MSEC, NULL);
+	timer_add(&main_timers, poll_zebra, NULL, POLL_MSEC, &poll_timer);
 }
 
 static struct zebra_vrf *vrf_of(struct route_node *node)
@@ -190,12 +194,26 @@ static bool is_from_igp(struct route_node *node)
 		dest->selected_fib->type == ZEBRA_ROUTE_OSPF);
 }
 
+/*
+ * zebra's sweep of its last run's routes is a timer, and misses those that are still queued for the
+ * RIB. They have all arrived when the first route is selected, so the sweep is then repeated.
+ */
+static void repeat_early_sweep(void)
+{
+	static bool is_done;
+
+	if (!is_done && !compat_sweep_is_due())
+		event_add_event(zrouter.master, rib_sweep_route, NULL, 0, NULL);
+	is_done = true;
+}
+
 static int before_route(struct route_node *node, const char *reason)
 {
 	struct zebra_vrf *zvrf = vrf_of(node);
 
 	if (zebra_router_in_shutdown() || !vrf_is_enabled(zvrf->vrf))
 		return 0;
+	repeat_early_sweep();
 	if (!vrfs_find(zvrf_id(zvrf)))
 		zebra_sync_refresh();
 	sync_settings();
@@ -248,5 +266,5 @@ void zebra_sync_init(void)
 	hook_register(rib_update, before_route);
 	hook_register(rib_shutdown, before_node_freed);
 	hook_register(zserv_client_connect, after_client_connected);
-	event_add_event(zrouter.master, poll_zebra, NULL, 0, NULL);
+	timer_add(&main_timers, poll_zebra, NULL, 0, &poll_timer);
 }

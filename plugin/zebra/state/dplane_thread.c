@@ -8,6 +8,7 @@
 #include "pic_plane.h"
 
 static bool is_running;
+static struct timers timers;
 
 struct call {
 	struct task task;
@@ -16,11 +17,15 @@ struct call {
 
 void dplane_thread_set_running(bool running)
 {
+	if (running)
+		timers_init(&timers, dplane_get_thread_master());
 	is_running = running;
 }
 
-static void run(const struct task *task)
+static void run(void *arg)
 {
+	const struct task *task = arg;
+
 	frr_with_privs (&zserv_privs)
 		task->function(task->arg);
 }
@@ -79,23 +84,23 @@ void dplane_thread_repeat(bool (*step)(void *arg), void *arg)
 
 void task_after(struct task *task, long msec)
 {
-	if (is_running && !task->pending)
-		event_add_timer_msec(dplane_get_thread_master(), run_task, task, msec,
-				     &task->pending);
+	if (is_running && !task_is_pending(task))
+		timer_add(&timers, run, task, msec, &task->timer);
 }
 
 void task_when_readable(struct task *task, int fd)
 {
-	if (is_running && !task->pending)
-		event_add_read(dplane_get_thread_master(), run_task, task, fd, &task->pending);
+	if (is_running && !task_is_pending(task))
+		event_add_read(dplane_get_thread_master(), run_task, task, fd, &task->reader);
 }
 
 /* Once the dataplane thread has stopped, its events are already freed. */
 void task_cancel(struct task *task)
 {
+	timer_cancel(&task->timer);
 	if (is_running)
-		event_cancel(&task->pending);
-	task->pending = NULL;
+		event_cancel(&task->reader);
+	task->reader = NULL;
 }
 
 struct slice slice_begin(void)

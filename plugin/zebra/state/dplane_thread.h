@@ -6,6 +6,7 @@
 #ifndef PIC_ZEBRA_STATE_DPLANE_THREAD_H
 #define PIC_ZEBRA_STATE_DPLANE_THREAD_H
 
+#include "common/timer.h"
 #include "compat/zebra_api.h"
 
 /*
@@ -21,10 +22,16 @@ void dplane_thread_set_running(bool running);
 
 /* A timer or socket handler on the dataplane thread. Its function runs with zebra's privileges. */
 struct task {
-	struct event *pending;
+	struct timer timer;
+	struct event *reader;
 	void (*function)(void *arg);
 	void *arg;
 };
+
+static inline bool task_is_pending(const struct task *task)
+{
+	return task->timer.pending || task->reader;
+}
 
 /* These two do nothing if the task is already pending. */
 void task_after(struct task *task, long msec);

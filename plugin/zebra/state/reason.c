@@ -9,6 +9,7 @@ const char *reason_str(enum reason reason)
 		[REASON_SYSTEM] = "connected-or-kernel",
 		[REASON_PROTOCOL] = "other-protocol",
 		[REASON_PROTOCOL_GROUP] = "protocol-owned-group",
+		[REASON_RESILIENT] = "resilient-group",
 		[REASON_RETAINED] = "retained",
 		[REASON_BLACKHOLE] = "blackhole",
 		[REASON_ENCAPSULATION] = "encapsulation",

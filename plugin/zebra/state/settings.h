@@ -20,6 +20,8 @@ struct settings {
 	bool standbys_forbidden;
 	/* Set by "no zebra nexthop kernel enable" or "zebra nexthop proto only". */
 	bool objects_forbidden;
+	/* Set by "zebra nexthop-group resilience". */
+	bool multipath_is_resilient;
 	/* "advertise-all-vni" is configured in another VRF than the default one. */
 	bool evpn_is_in_other_vrf;
 	bool debug;
