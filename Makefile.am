@@ -27,7 +27,7 @@ kernel_sources = \
 	plugin/kernel/message.c plugin/kernel/message_parse.c plugin/kernel/netlink.c \
 	plugin/kernel/rp_filter.c plugin/kernel/rules.c plugin/kernel/sysctl.c
 linux_sources = \
-	plugin/linux/arrange.c plugin/linux/audit.c plugin/linux/carrier.c \
+	plugin/linux/arrange.c plugin/linux/audit.c plugin/linux/carrier.c plugin/linux/carrier_poll.c \
 	plugin/linux/covering_route.c plugin/linux/neighbour.c \
 	plugin/linux/repair_interface.c plugin/linux/repair_table.c \
 	plugin/linux/drop_device.c plugin/linux/events.c plugin/linux/fallback.c \
@@ -47,6 +47,7 @@ libchain_la_SOURCES = $(chain_sources)
 libkernel_la_SOURCES = $(kernel_sources)
 libkernel_la_LIBADD = $(MNL_LIBS)
 liblinux_la_SOURCES = $(linux_sources)
+liblinux_la_LIBADD = -lpthread
 libebpf_la_SOURCES = $(ebpf_sources)
 libebpf_la_LIBADD = $(BPF_LIBS) -lm
 libcommon_la_SOURCES = plugin/common/allocator.c plugin/common/timer.c plugin/channel/channel.c \

@@ -9,8 +9,8 @@
 /* The nodes in a slice. They take a few milliseconds, so bgpd soon notices a lost session. */
 #define SLICE 2000
 #define BUSY_MSEC 5
-/* In the background, 2,000 nodes a second cost well under 1% of a core. */
-#define BACKGROUND_SLICE 500
+/* An idle router must hardly notice the walk in the background. */
+#define BACKGROUND_SLICE 48
 #define BACKGROUND_MSEC 250
 #define BACKGROUND_REST_MSEC 10000
 /* The least delay of walk_resync_soon(), since a configuration is entered line by line. */

@@ -49,7 +49,7 @@ static void set_neighbour(struct ebpf *ebpf, struct adjacency *adjacency,
 		station.mtu = 1;
 	}
 	adjacency->state = neighbour->state;
-	adjacency->is_foreign = (neighbour->flags & NTF_EXT_LEARNED) || neighbour->is_managed;
+	adjacency->is_foreign = (neighbour->flags & NTF_EXT_LEARNED) || neighbour->more_flags;
 	ARENA_PUBLISH(&ebpf->arena, record->neighbour.word, station.word);
 }
 

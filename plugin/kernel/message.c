@@ -106,6 +106,14 @@ void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id)
 		mnl_attr_put_u32(request, NHA_ID, id);
 }
 
+void message_put_link_question(struct nlmsghdr *request, uint32_t ifindex)
+{
+	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	header->ifi_index = (int)ifindex;
+	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
+}
+
 void message_put_route(struct nlmsghdr *request, const struct kernel_route *route)
 {
 	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));

@@ -111,6 +111,8 @@ struct message_rule {
 void message_put_nexthop(struct nlmsghdr *request, const struct message_nexthop *nexthop);
 /* Writes the whole body of a delete request, or of a dump request if "id" is 0. */
 void message_put_nexthop_id(struct nlmsghdr *request, uint32_t id);
+/* Writes the body of a question about one link. */
+void message_put_link_question(struct nlmsghdr *request, uint32_t ifindex);
 void message_put_route(struct nlmsghdr *request, const struct kernel_route *route);
 /* Writes the body of a request about one neighbour, without its link-layer address. */
 void message_put_neighbour(struct nlmsghdr *request, const struct message_neighbour *neighbour);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Polls the carrier of the links whose loss the kernel would announce late.
+ * Chooses the links whose carrier is polled, since the kernel would announce its loss late.
  *
  * The kernel handles carrier loss at most once a second for the whole machine, unless the link is
  * stacked on another, is a bond or is a bond's port. A question about one link makes Linux 6.8
@@ -17,10 +17,6 @@
 #include "link.h"
 
 #define LOOPBACK_IFINDEX 1
-#define INTERVAL_MSEC 8
-/* The interval grows so that the questions take at most this fraction of a core. */
-#define CPU_DIVISOR 200
-#define MAX_INTERVAL_MSEC 1000
 /* A bridge with more working ports keeps its carrier through any one failure. */
 #define MAX_PORTS 4
 /* A VLAN on a bridge whose port is a VLAN on a NIC is four links deep. */
@@ -61,7 +57,7 @@ static void choose_ports(struct fib *fib, const struct link *bridge, unsigned in
 /* The lower links come first, so that one round of questions carries a loss all the way up. */
 static void choose_link(struct fib *fib, struct link *link, unsigned int depth)
 {
-	struct carrier_poll *poll = &fib->carrier;
+	struct carrier_links *chosen = &fib->carrier.chosen;
 
 	if (!link || link->is_chosen || link->has_fault || depth == MAX_DEPTH)
 		return;
@@ -69,8 +65,8 @@ static void choose_link(struct fib *fib, struct link *link, unsigned int depth)
 	choose_link(fib, link_lower(fib, link), depth + 1);
 	if (!strcmp(link->reported.kind, "bridge"))
 		choose_ports(fib, link, depth + 1);
-	if (is_announced_late(link) && poll->count < CARRIER_MAX_LINKS)
-		poll->links[poll->count++] = link->reported.ifindex;
+	if (is_announced_late(link) && chosen->count < CARRIER_MAX_LINKS)
+		chosen->ifindex[chosen->count++] = link->reported.ifindex;
 }
 
 /* Whether a group has another path, or the IGP will look for one. */
@@ -99,7 +95,7 @@ static void choose_links(struct fib *fib)
 	const struct fib_group *group;
 	struct link *link;
 
-	fib->carrier.count = 0;
+	fib->carrier.chosen.count = 0;
 	fib->carrier.is_stale = false;
 	LIST_FOREACH (link, &fib->links, entry)
 		link->is_chosen = false;
@@ -118,27 +114,23 @@ static void choose_links(struct fib *fib)
 	}
 }
 
-const uint32_t *fib_polled_links(struct fib *fib, unsigned int *count)
+void fib_update_polled_links(struct fib *fib)
 {
-	if (fib->carrier.is_stale)
-		choose_links(fib);
-	*count = fib->carrier.count;
-	return fib->carrier.links;
+	int error;
+
+	if (!fib->carrier.is_stale)
+		return;
+	choose_links(fib);
+	error = carrier_poll_set(&fib->carrier.poll, &fib->carrier.chosen);
+	if (error)
+		refusal_note(fib, strerror(error), "a thread for polling the links' carrier");
 }
 
-long fib_carrier_msec(struct fib *fib)
+const uint32_t *fib_polled_links(struct fib *fib, unsigned int *count)
 {
-	const uint32_t *cost = fib->carrier.cost_usec;
-	/* One dear round says little: it may have handled an event. */
-	long msec = (cost[0] < cost[1] ? cost[0] : cost[1]) * (long)CPU_DIVISOR / 1000;
-
-	if (fib->carrier.is_stale)
-		choose_links(fib);
-	if (!fib->carrier.count)
-		return 0;
-	if (msec > MAX_INTERVAL_MSEC)
-		return MAX_INTERVAL_MSEC;
-	return msec < INTERVAL_MSEC ? INTERVAL_MSEC : msec;
+	fib_update_polled_links(fib);
+	*count = fib->carrier.chosen.count;
+	return fib->carrier.chosen.ifindex;
 }
 
 void fib_await_link_events(struct fib *fib)
@@ -147,18 +139,4 @@ void fib_await_link_events(struct fib *fib)
 
 	/* The kernel answers for any link only when it has finished with the one that failed. */
 	link_ask(fib, LOOPBACK_IFINDEX, &link);
-}
-
-void fib_poll_carrier(struct fib *fib)
-{
-	struct carrier_poll *poll = &fib->carrier;
-	uint64_t start = clock_cpu_usec();
-	struct message_link link;
-
-	/* If the carrier returns, a notification follows this answer. */
-	for (unsigned int i = 0; i < poll->count; i++)
-		if (!link_ask(fib, poll->links[i], &link) && !link.up)
-			link_update(fib, &link, false);
-	poll->cost_usec[1] = poll->cost_usec[0];
-	poll->cost_usec[0] = clock_cpu_usec() - start;
 }

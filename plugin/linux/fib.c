@@ -78,6 +78,8 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 						   NETLINK_GROUP(RTNLGRP_IPV4_NETCONF) |
 						   NETLINK_GROUP(RTNLGRP_NEXTHOP));
 	if (!error)
+		error = carrier_poll_open(&fib->carrier.poll, fib_event_fd(fib));
+	if (!error)
 		error = netlink_open(&fib->query, 0);
 	if (!error)
 		error = netlink_filter_dumps(&fib->query);
@@ -125,6 +127,7 @@ void fib_free(struct fib *fib, enum fib_leave leave)
 		close(fib->ipv4_settings);
 	if (fib->ipv6_settings >= 0)
 		close(fib->ipv6_settings);
+	carrier_poll_close(&fib->carrier.poll);
 	netlink_close(&fib->writer);
 	netlink_close(&fib->query);
 	netlink_close(&fib->events);

@@ -112,12 +112,12 @@ void fib_read_events(struct fib *fib);
  */
 void fib_await_link_events(struct fib *fib);
 
+/* Call this after a repair. The carrier of the links that are then in use is polled if need be. */
+void fib_update_polled_links(struct fib *fib);
 /*
- * These look for failures that the kernel would not announce in time. The caller runs each after
- * as many milliseconds as its companion returns, unless that is 0, and then repairs.
+ * Looks for neighbours that have failed or returned. The caller runs this after as many
+ * milliseconds as the second function returns, unless that is 0, and then repairs.
  */
-void fib_poll_carrier(struct fib *fib);
-long fib_carrier_msec(struct fib *fib);
 void fib_probe_neighbours(struct fib *fib);
 long fib_neighbours_msec(const struct fib *fib);
 

@@ -96,10 +96,8 @@ static void take_answer(const struct nlmsghdr *message, void *reported)
 int link_ask(struct fib *fib, uint32_t ifindex, struct message_link *reported)
 {
 	struct nlmsghdr *request = netlink_begin(&fib->query, RTM_GETLINK, 0);
-	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
 
-	header->ifi_index = (int)ifindex;
-	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
+	message_put_link_question(request, ifindex);
 	return netlink_ask(&fib->query, request, take_answer, reported);
 }
 

@@ -7,6 +7,7 @@
 
 #include <syslog.h>
 
+#include "carrier_poll.h"
 #include "inspect.h"
 #include "kernel/clock.h"
 #include "kernel/netlink.h"
@@ -21,16 +22,11 @@ struct drop_device {
 	bool serves[PIC_FAMILIES];
 };
 
-/* Further links are not polled, so the kernel may take a second to announce their loss. */
-#define CARRIER_MAX_LINKS 64
-
-struct carrier_poll {
-	unsigned int count;
-	uint32_t links[CARRIER_MAX_LINKS];
+struct carrier {
+	struct carrier_links chosen;
 	/* The links have to be chosen again. */
 	bool is_stale;
-	/* The CPU time of the last two rounds. */
-	uint32_t cost_usec[2];
+	struct carrier_poll poll;
 };
 
 struct repair_interfaces {
@@ -82,7 +78,7 @@ struct fib {
 	LIST_HEAD(, shared_attrs) attrs;
 	struct pic_hash link_index;
 	LIST_HEAD(, link) links;
-	struct carrier_poll carrier;
+	struct carrier carrier;
 	struct pic_hash neighbour_index;
 	/* In the order in which they are next probed. */
 	TAILQ_HEAD(, neighbour) neighbours;

@@ -20,7 +20,8 @@
 #define QUEUE_SLICES 5
 /* A background review begins this many polls, or ten seconds, after the last review. */
 #define REST_POLLS 40
-#define BACKGROUND_LEAVES 500
+/* It takes this many leaves in each poll, which an idle router must hardly notice. */
+#define BACKGROUND_LEAVES 32
 
 /* The reasons to review all policy results, from the least urgent to the most. */
 enum urgency { NO_REVIEW, BACKGROUND, DELETES_DEFERRED, POLICY_CHANGED };

@@ -11,12 +11,6 @@
  */
 #define MAINTENANCE_DELAY_MSEC 200
 
-static void poll_after(struct task *task, long msec)
-{
-	if (msec)
-		task_after(task, msec);
-}
-
 void netns_settle(struct netns *netns)
 {
 	if (!netns->fib)
@@ -29,10 +23,11 @@ void netns_settle(struct netns *netns)
 	history_clear_cause(netns->history);
 	if (netns->ebpf)
 		ebpf_suspend(netns->ebpf, PIC_IPV6, netns->routes[REASON_SOURCE_SPECIFIC]);
+	fib_update_polled_links(netns->fib);
 	fib_set_has_refused_routes(netns->fib, netns->routes[REASON_REFUSED]);
 	if (pic_planes_need_maintenance(netns->chain))
 		task_after(&netns->maintenance, MAINTENANCE_DELAY_MSEC);
-	poll_after(&netns->carrier_poll, fib_carrier_msec(netns->fib));
-	poll_after(&netns->neighbour_probe, fib_neighbours_msec(netns->fib));
+	if (fib_neighbours_msec(netns->fib))
+		task_after(&netns->neighbour_probe, fib_neighbours_msec(netns->fib));
 	rescan_schedule(netns);
 }

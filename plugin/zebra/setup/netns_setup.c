@@ -46,14 +46,6 @@ static void read_kernel_events(void *arg)
 	netns_settle(netns);
 }
 
-static void poll_carrier(void *arg)
-{
-	struct netns *netns = arg;
-
-	fib_poll_carrier(netns->fib);
-	netns_settle(netns);
-}
-
 static void probe_neighbours(void *arg)
 {
 	struct netns *netns = arg;
@@ -161,7 +153,6 @@ void netns_new(const struct zebra_vrf *zvrf)
 	netns->chain->vtep_path_changed = vteps_count_path;
 	netns->main_table = pic_table_get(netns->chain, zvrf->table_id);
 	netns->kernel_events = (struct task){.function = read_kernel_events, .arg = netns};
-	netns->carrier_poll = (struct task){.function = poll_carrier, .arg = netns};
 	netns->neighbour_probe = (struct task){.function = probe_neighbours, .arg = netns};
 	netns->maintenance = (struct task){.function = maintain, .arg = netns};
 	netns->history = history_new();
@@ -190,7 +181,6 @@ void netns_free(struct netns *netns, enum fib_leave leave)
 	TAILQ_REMOVE(&namespaces, netns, entry);
 	task_cancel(&netns->kernel_events);
 	unreachable_clear(netns, false);
-	task_cancel(&netns->carrier_poll);
 	task_cancel(&netns->neighbour_probe);
 	task_cancel(&netns->maintenance);
 	if (netns->fib) {

@@ -36,7 +36,6 @@ struct netns {
 	struct pic_hash bound_labels;
 
 	struct task kernel_events;
-	struct task carrier_poll;
 	struct task neighbour_probe;
 	struct task maintenance;
 	struct rescan *rescan;
