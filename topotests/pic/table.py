@@ -5,6 +5,11 @@ import ipaddress
 import socket
 from dataclasses import dataclass
 
+from pic.wait import IS_GUEST
+
+# The sizes of table with which tests show that a repair takes no more writes for more prefixes.
+SIZES = (100, 1000 if IS_GUEST else 10_000)
+
 
 @dataclass(frozen=True)
 class Block:

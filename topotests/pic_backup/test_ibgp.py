@@ -5,9 +5,8 @@ import pytest
 
 from pic import table
 from pic.core import METRICS, Core
+from pic.table import SIZES
 from pic.wait import until
-
-SIZES = (100, 10_000)
 
 
 def rest(net, size):

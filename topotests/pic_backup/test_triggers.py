@@ -4,10 +4,9 @@
 import pytest
 
 from pic import kernel
+from pic.table import SIZES
 from pic.upstreams import Upstreams
 from pic.wait import until
-
-SIZES = (100, 10_000)
 
 LINK_FAILURES = {
     "carrier": (lambda net: net.cut("r1", "u1"), lambda net: net.mend("r1", "u1")),

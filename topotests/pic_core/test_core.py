@@ -8,9 +8,8 @@ import pytest
 
 from pic import build
 from pic.core import Core
+from pic.table import SIZES
 from pic.wait import until
-
-SIZES = (100, 10_000)
 
 # The IGP has about this many routes of its own to write, and the table far more.
 IGP_WRITES = 60

@@ -57,7 +57,7 @@ def test_switching_on_and_off_and_depth_lose_nothing(net):
 
 def test_repairs_in_constant_writes_without_the_kernel(net):
     writes = []
-    for size in (100, 10_000):
+    for size in table.SIZES:
         net.load(size)
         until(lambda: net.r1.coverage("unprotected") == 0, "all backups")
         net.r1.settle()

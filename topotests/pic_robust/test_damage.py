@@ -153,7 +153,7 @@ class TestSecondFailure:
         net.mend("r1", "u2")
 
     def test_traffic_moves_twice_at_most(self, net):
-        net.load(10_000)
+        net.load(table.SIZES[1])
         with net.traffic() as traffic:
             net.cut("r1", "u1")
             until(lambda: net.r1.members(PREFIX, active=False) == {"to-u3"}, "the next standby")
