@@ -12,6 +12,7 @@
 #include "early_warning.h"
 #include "ending.h"
 #include "instance.h"
+#include "peer_link.h"
 #include "policy.h"
 #include "selection.h"
 #include "sessions.h"
@@ -89,6 +90,7 @@ static int start(struct event_loop *loop)
 {
 	timers_init(&main_timers, loop);
 	commands_init();
+	peer_links_init();
 	policy_init();
 	early_warning_init();
 	bursts_init();

@@ -2,6 +2,7 @@
 #include "path.h"
 
 #include "common/address.h"
+#include "peer_link.h"
 
 const struct bgp_path_info *path_origin(const struct bgp_path_info *path)
 {
@@ -124,7 +125,7 @@ static uint32_t connected_interface_of(const struct bgp_path_info *path)
 static struct channel_nexthop nexthop_of(const struct bgp_path_info *path)
 {
 	struct channel_nexthop nexthop = {.ifindex = connected_interface_of(path)};
-	const struct interface *link = path_origin(path)->peer->nexthop.ifp;
+	const struct interface *link = peer_link(path_origin(path)->peer);
 
 	if (BGP_ATTR_MP_NEXTHOP_LEN_IP6(path->attr))
 		nexthop.addr = nexthop_from_in6(ipv6_nexthop_of(path));

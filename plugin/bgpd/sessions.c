@@ -4,6 +4,7 @@
 #include "channel/sender.h"
 #include "common/address.h"
 #include "nexthop_key.h"
+#include "peer_link.h"
 #include "pic_hash.h"
 #include "pic_memory.h"
 
@@ -211,8 +212,8 @@ static void tell_of_peer(const struct peer *peer, enum channel_type type)
 	if (!peer->bfd_config || !family)
 		return;
 	nexthop->addr = pic_addr_make(family, sockunion_get_addr(address));
-	if (pic_addr_is_link_local(&nexthop->addr) && peer->nexthop.ifp)
-		nexthop->ifindex = peer->nexthop.ifp->ifindex;
+	if (pic_addr_is_link_local(&nexthop->addr) && peer_link(peer))
+		nexthop->ifindex = peer_link(peer)->ifindex;
 	if (nexthop->ifindex || !pic_addr_is_link_local(&nexthop->addr))
 		sender_send_urgent(&record);
 }
