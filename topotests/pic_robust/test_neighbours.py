@@ -122,4 +122,8 @@ class TestNamespaceVrf:
         net.r1.settle()
 
         net.r1.ip("netns del red")
-        until(lambda: [vrf["vrf"] for vrf in net.r1.pic_all("summary vrf all")] == ["default"], "the VRF to go")
+        until(lambda: "vrf red id" not in net.r1.ask("zebra", "show vrf"), "zebra to delete the VRF")
+        # zebra has closed the socket that we wrote on, so our state must be gone without a command or a poll.
+        held = net.r1.allocations()
+        assert [vrf["vrf"] for vrf in net.r1.pic_all("summary vrf all")] == ["default"]
+        assert net.r1.allocations() == held

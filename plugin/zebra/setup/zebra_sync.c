@@ -133,17 +133,23 @@ static void sync_settings(void)
 		settings_change(&wanted);
 }
 
-void zebra_sync_refresh(void)
+static void remove_gone_vrfs(void)
 {
 	struct vrf_copy *copy, *next;
+
+	TAILQ_FOREACH_SAFE (copy, &vrf_copies, entry, next)
+		if (is_gone(copy))
+			remove_vrf(copy);
+}
+
+void zebra_sync_refresh(void)
+{
 	struct vrf *vrf;
 
 	if (zebra_router_in_shutdown())
 		return;
 	sync_settings();
-	TAILQ_FOREACH_SAFE (copy, &vrf_copies, entry, next)
-		if (is_gone(copy))
-			remove_vrf(copy);
+	remove_gone_vrfs();
 	RB_FOREACH (vrf, vrf_id_head, &vrfs_by_id)
 		sync_vrf(vrf->info);
 }
@@ -228,13 +234,15 @@ static int before_route(struct route_node *node, const char *reason)
 	return 0;
 }
 
-/* zebra frees a VRF's tables when its device or its namespace goes. */
+/*
+ * zebra empties a VRF's tables when its device or its namespace goes, before it closes the socket
+ * on which we write. Each table has a node for the default route. The node does not tell which VRF
+ * goes, because since FRR 10.4 zebra first hands the table to the default VRF.
+ */
 static int before_node_freed(struct route_node *node)
 {
-	struct vrf_copy *vrf = zebra_router_in_shutdown() ? NULL : vrfs_find(zvrf_id(vrf_of(node)));
-
-	if (vrf && is_gone(vrf))
-		remove_vrf(vrf);
+	if (!node->p.prefixlen && !zebra_router_in_shutdown())
+		remove_gone_vrfs();
 	return 0;
 }
 
