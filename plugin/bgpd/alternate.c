@@ -52,14 +52,14 @@ static struct pic_comparison compare(void *first, void *second, void *table)
 							     paths_are_from_one_as(first, second)};
 }
 
-/* Lists the paths that bgpd could select, in the draft's total order. Returns their number. */
+/* Lists the paths that bgpd could use, in the draft's total order. Returns their number. */
 static unsigned int order(struct bgp_dest *dest, void **paths)
 {
 	unsigned int count = 0;
 
 	for (struct bgp_path_info *path = bgp_dest_get_bgp_path_info(dest);
 	     path && count < MAX_ORDERED; path = path->next)
-		if (path_is_selectable(path))
+		if (path_is_selectable(path) && !compat_leads_nowhere(path))
 			paths[count++] = path;
 	pic_order_paths(paths, count, compare, bgp_dest_table(dest));
 	return count;

@@ -37,7 +37,7 @@ bool path_is_plain(const struct bgp_path_info *path)
 
 	return origin->type == ZEBRA_ROUTE_BGP && origin->sub_type == BGP_ROUTE_NORMAL &&
 	       origin->net && (!path_is_from_evpn(path) || leads_to_vtep(path)) &&
-	       !path->attr->rmap_table_id;
+	       !path->attr->rmap_table_id && !compat_leads_nowhere(path);
 }
 
 bool path_fits_l3vni(const struct bgp_path_info *path)

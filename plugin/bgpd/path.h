@@ -14,8 +14,8 @@ struct channel_path path_describe(const struct bgp_path_info *path);
 /* Returns the path that this one was imported from, through any number of tables, or itself. */
 const struct bgp_path_info *path_origin(const struct bgp_path_info *path);
 /*
- * Whether a path came from a peer, and is to be installed in its VRF's own table. Of EVPN's routes,
- * only those of type 5 that lead straight to an IPv4 VTEP count.
+ * Whether a path came from a peer, and its next hop is to be installed in its VRF's own table. Of
+ * EVPN's routes, only those of type 5 that lead straight to an IPv4 VTEP count.
  */
 bool path_is_plain(const struct bgp_path_info *path);
 bool path_is_from_evpn(const struct bgp_path_info *path);

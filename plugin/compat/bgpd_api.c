@@ -43,6 +43,19 @@ struct in6_addr compat_sid(const struct bgp_path_info *path)
 	return sid;
 }
 
+bool compat_leads_nowhere(const struct bgp_path_info *path)
+{
+	__auto_type service = bgp_attr_get_srv6_l3service(path->attr);
+	mpls_label_t label;
+
+#ifdef BGP_PATH_UPA
+	if (CHECK_FLAG(path->flags, BGP_PATH_UPA))
+		return true;
+#endif
+	return service && service->transposition_len && compat_label(path, &label) &&
+	       label < MPLS_LABEL_UNRESERVED_MIN;
+}
+
 struct bgp *compat_nexthop_instance(const struct bgp_path_info *path)
 {
 	return path->extra && path->extra->vrfleak ? path->extra->vrfleak->bgp_orig : NULL;
@@ -86,6 +99,14 @@ struct in6_addr compat_sid(const struct bgp_path_info *path)
 	if (info && compat_label(path, &label))
 		transpose_sid(&sid, label, info->transposition_offset, info->transposition_len);
 	return sid;
+}
+
+bool compat_leads_nowhere(const struct bgp_path_info *path)
+{
+	mpls_label_t label;
+
+	return PIC_FRR_VERSION >= 805 && path->extra && path->extra->sid[0].transposition_len &&
+	       compat_label(path, &label) && label < MPLS_LABEL_UNRESERVED_MIN;
 }
 
 struct bgp *compat_nexthop_instance(const struct bgp_path_info *path)

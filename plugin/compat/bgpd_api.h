@@ -45,6 +45,11 @@ bool compat_prefers_global(const struct attr *attr);
 bool compat_label(const struct bgp_path_info *path, mpls_label_t *label);
 /* Returns a path's SRv6 SID, with the part that travelled in the label put back, or else zeros. */
 struct in6_addr compat_sid(const struct bgp_path_info *path);
+/*
+ * Whether bgpd may select a path, but would never give zebra its next hop: the path says that its
+ * prefix is unreachable, or its SID is to be completed from a reserved label.
+ */
+bool compat_leads_nowhere(const struct bgp_path_info *path);
 /* Returns the instance whose VRF holds an imported path's next hop. NULL if it is not imported. */
 struct bgp *compat_nexthop_instance(const struct bgp_path_info *path);
 

@@ -6,6 +6,9 @@ from typing import Iterable
 from pic.node import Node
 from pic.wait import until
 
+# The statement that makes a route an Unreachable Prefix Announcement.
+UNREACHABLE = "bgp_ext_community.add((generic, 0x03090000, 0xc0000202));"
+
 
 class Bird:
     def __init__(self, node: Node) -> None:

@@ -84,6 +84,16 @@ def bgpd_has_srv6_unicast() -> bool:
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1006
 
 
+def bgpd_checks_transposed_labels() -> bool:
+    """Since FRR 8.5, bgpd installs no path whose SID is to be completed from a reserved label."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 805
+
+
+def bgpd_has_unreachable_paths() -> bool:
+    """Since FRR 10.8, an extended community can say that a path's prefix is unreachable."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1008
+
+
 def bgpd_restart_options() -> list[str]:
     """Since FRR 10.5, bgpd holds its End-of-RIB marker back during a graceful restart only if it has -K."""
     return ["-K"] * (int(make_variable("FRR_VERSION_NUMBER")) >= 1005)

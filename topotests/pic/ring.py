@@ -59,11 +59,10 @@ def _internal(preference: int) -> bytes:
     return b"".join(speaker.attribute(0x40, kind, value) for kind, value in fields)
 
 
-def service_sid(sid: str) -> bytes:
-    """RFC 9252's SRv6 L3 Service TLV, without transposition."""
-    information = (
-        b"\0" + ipaddress.ip_address(sid).packed + b"\0\xff\xff\0" + struct.pack("!BH6B", 1, 6, 40, 24, 16, 0, 0, 0)
-    )
+def service_sid(sid: str, is_transposed: bool = False) -> bytes:
+    """RFC 9252's SRv6 L3 Service TLV. If the SID is transposed, its function travels in the label."""
+    structure = struct.pack("!BH6B", 1, 6, 40, 24, 16, 0, 16 * is_transposed, 64 * is_transposed)
+    information = b"\0" + ipaddress.ip_address(sid).packed + b"\0\xff\xff\0" + structure
     service = b"\0" + struct.pack("!BH", 1, len(information)) + information
     return speaker.attribute(0xC0, PREFIX_SID, struct.pack("!BH", 5, len(service)) + service)
 

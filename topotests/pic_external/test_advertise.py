@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 from pic import build, table
-from pic.bird import Bird, channel
+from pic.bird import UNREACHABLE, Bird, channel
 from pic.network import Network
 from pic.wait import until
 from pic.wire import Wire
@@ -134,6 +134,24 @@ class TestBestExternal:
         net.bgp(f"no {BEST_EXTERNAL}")
         net.wait_heard("w", None)
         until(lambda: net.r1.members(prefix, active=False) == {"to-b"}, "the next best standby")
+
+    if build.bgpd_has_unreachable_paths():
+
+        def test_path_that_says_unreachable_is_neither_advertised_nor_preferred_as_the_backup(self, net):
+            net.for_neighbors("upa", "w")
+            net.announce("a", "b")
+            net.wait_heard("w", None)
+            for block in BLOCKS.values():
+                mark = f" bgp_community.add((1, {PREFERENCES['c']})); {UNREACHABLE}"
+                net.birds["c"].routes(block.name, [prefix + mark for prefix in block.prefixes(SIZE)])
+            net.birds["c"].apply()
+            last = [f"bgp {family} unicast {block.prefix(SIZE - 1)}" for family, block in BLOCKS.items()]
+            until(lambda: all(len(net.r1.show(command, "bgpd")["paths"]) == 3 for command in last), "c's paths")
+            net.wait_heard("w", None)
+            assert net.r1.members(table.IPV4.prefix(0), active=False) == {"to-b"}
+            net.announce("a", "b")
+            net.for_neighbors("upa", "w", no="no")
+            net.r1.wait_quiet()
 
     def test_keeps_its_own_attributes_beside_multipaths(self, net):
         net.r1.configure("route-map equal permit 10", f"set local-preference {PREFERENCES['a']}")
