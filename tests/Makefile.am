@@ -49,3 +49,8 @@ tests/fuzz_%: tests/fuzz_%.c $(fuzzed_sources)
 	$(AM_V_CCLD)clang $(DEFS) $(AM_CPPFLAGS) $(PLAIN_CFLAGS) -g -O1 $(SANITIZE) -fsanitize=fuzzer \
 		-o $@ $^ $(MNL_LIBS)
 CLEANFILES += tests/fuzz_channel tests/fuzz_netlink
+
+check_LTLIBRARIES += topotests/refuse.la
+topotests_refuse_la_CFLAGS = $(PLAIN_CFLAGS) -fvisibility=default
+topotests_refuse_la_LDFLAGS = $(MODULE_LDFLAGS) -rpath $(moduledir)
+topotests_refuse_la_LIBADD = $(MNL_LIBS)

@@ -10,6 +10,7 @@
 #include "zebra/cli/commands.h"
 #include "zebra/routes/policy_review.h"
 #include "zebra/routes/vteps.h"
+#include "zebra/setup/backup_guard.h"
 #include "zebra/setup/fpm.h"
 #include "zebra/setup/zebra_sync.h"
 #include "zebra/triggers/bfd.h"
@@ -23,6 +24,7 @@ static int start(struct event_loop *loop)
 	compat_mend_rib_walk();
 	provider_register();
 	zebra_sync_init();
+	backup_guard_init();
 	policy_review_init();
 	vteps_init();
 	bfd_init();

@@ -234,6 +234,8 @@ static void add_igp_backups(const struct netns *netns, const struct zebra_dplane
 		path = route_path_of(netns, ctx, backup);
 		path.spec.backup = 1;
 		path.spec.weight = 1;
+		/* No IGP marks a backup as on-link; see backup_guard.h. */
+		path.spec.nexthop.onlink &= !path.spec.nexthop.addr.family;
 		if (dplane_ctx_get_type(ctx) != ZEBRA_ROUTE_OSPF || adapt_ospf_backup(netns, &path))
 			paths_add(paths, &path);
 	}
