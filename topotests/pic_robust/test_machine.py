@@ -159,16 +159,15 @@ def test_zebra_outlives_an_lfa_whose_gateway_falls_under_an_aggregate():
         for name in ("p1", "p2", "e2"):
             net.r1.configure(f"interface to-{name}", "isis fast-reroute lfa")
         net.set_metric("p2", "e1", 10)
-        for bird in net.birds.values():
-            bird.routes("links", ["192.168.0.0/16"])
+        net.r1.configure(f"ip route 192.168.0.0/16 {net['p2'].loopback}")
         net.announce(10)
-        egress = f"{net['e1'].loopback}/32"
+        inheriting = "192.168.0.0/16", table.IPV4.prefix(0)
         for _ in range(2):
-            until(lambda: "backup 0" in net.r1.ask("zebra", f"show ip route {egress}"), "the LFA")
-            until(lambda: net.r1.show("ip route 192.168.0.0/16", "zebra")["192.168.0.0/16"][0]["installed"], "BGP")
+            for prefix in inheriting:
+                until(lambda: "backup 0" in net.r1.ask("zebra", f"show ip route {prefix}"), "the LFAs")
             net.r1.wait_quiet()
             # isisd has yet to hear of the failure when bgpd sends its routes again.
-            with net.r1.paused("isisd"):
+            with net.r1.paused("isisd", "staticd"):
                 net.r1.ip("link set to-p2 down")
                 net.r1.wait_subnet_gone("to-p2")
                 net.birds["e1"].routes("v4", [f"{prefix} bgp_med = 5;" for prefix in table.IPV4.prefixes(10)])
