@@ -22,11 +22,13 @@ SETTINGS = {
 class Gear:
     def __init__(self, name: str) -> None:
         self.is_first = IS_GUEST and name == "r1"
+        network = ["unshare", "-mun"]
         if self.is_first:
             first_namespace.claim()
+            network = ["nsenter", f"--net={first_namespace.PATH}", "unshare", "-mu"]
         script = [f"mkdir -p {' '.join(PRIVATE)}"] + [f"mount -t tmpfs none {path}" for path in PRIVATE]
         script += [f"echo {value} >/proc/sys/net/{path}" for path, value in SETTINGS.items()]
-        command = ["unshare", "-mu" if self.is_first else "-mnu", "sh", "-ec", "\n".join([*script, "echo", "read end"])]
+        command = [*network, "sh", "-ec", "\n".join([*script, "echo", "read end"])]
         self.name = name
         self.net = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self.net.stdout and self.net.stdout.readline(), f"no namespace for {name}"

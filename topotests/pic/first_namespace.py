@@ -10,9 +10,12 @@ import json
 import os
 import subprocess
 from pathlib import Path
+from typing import Callable
 
+from pic.node import call_in_namespaces
 from pic.wait import IS_GUEST, until
 
+PATH = "/proc/1/ns/net"
 SETTINGS = Path("/proc/sys/net")
 RULES = {
     "-4": ["pref 0 table local", "pref 32766 table main", "pref 32767 table default"],
@@ -50,14 +53,7 @@ def _at_boot() -> tuple[str, dict[str, bytes]]:
     return _state(), {path: _read(path) for path in paths if os.stat(path).st_mode & 0o600 == 0o600}
 
 
-def claim() -> None:
-    assert IS_GUEST, "the first namespace of a real machine is not ours"
-    _at_boot()
-
-
-def release() -> None:
-    """Puts all back as it was at boot, and fails if something is left."""
-    assert IS_GUEST, "the first namespace of a real machine is not ours"
+def _empty() -> None:
     state, settings = _at_boot()
     links = [link["ifname"] for link in json.loads(_output("ip", "-json", "link")) if link["ifname"] != "lo"]
     # One deletion for all links is much quicker than one for each.
@@ -80,3 +76,17 @@ def release() -> None:
         return True
 
     until(is_as_at_boot, "the first namespace to be empty", 5)
+
+
+def _call_there(function: Callable[[], object]) -> None:
+    assert IS_GUEST, "the first namespace of a real machine is not ours"
+    call_in_namespaces([PATH], function)
+
+
+def claim() -> None:
+    _call_there(_at_boot)
+
+
+def release() -> None:
+    """Puts all back as it was at boot, and fails if something is left."""
+    _call_there(_empty)

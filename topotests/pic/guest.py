@@ -40,8 +40,9 @@ class Guest:
         with ours, theirs, open(self.shared / "console", "w") as console:
             command: list[Any] = [build.TOP / "build-aux/in-vm", *(["--kernel", kernel] if kernel else [])]
             command += ["--port", str(theirs.fileno()), self.shared, "env", *map("=".join, settings.items())]
-            command += [sys.executable, "-m", "pytest", "-c", "topotests/pytest.ini", "--rootdir=.", "--tb=short"]
-            command += ["-q", "--capture=sys", f"--guest-logs={self.logs}", *files]
+            # The first network namespace is the router's alone.
+            command += ["unshare", "--net", sys.executable, "-m", "pytest", "-c", "topotests/pytest.ini", "--rootdir=."]
+            command += ["-q", "--tb=short", "--capture=sys", f"--guest-logs={self.logs}", *files]
             self.process = subprocess.Popen(
                 command, cwd=build.TOP, stdout=console, stderr=console, pass_fds=[theirs.fileno()], process_group=0
             )

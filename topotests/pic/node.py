@@ -17,6 +17,20 @@ LIBC = ctypes.CDLL(None)
 CLONE_FS = 0x200
 
 
+def call_in_namespaces(paths: Sequence[str], function: Callable[[], T]) -> T:
+    """A thread that ends at once enters them. That is much quicker than starting nsenter."""
+
+    def call() -> T:
+        assert LIBC.unshare(CLONE_FS) == 0
+        for path in paths:
+            with open(path, "rb", buffering=0) as namespace:
+                assert LIBC.setns(namespace.fileno(), 0) == 0
+        return function()
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(call).result()
+
+
 class Node:
     def __init__(self, gear: Any, number: int, directory: Path) -> None:
         self.gear = gear
@@ -40,17 +54,7 @@ class Node:
         return Path(f"/proc/{self.gear.net.pid}/root{path}")
 
     def _call_inside(self, function: Callable[[], T]) -> T:
-        """A thread that ends at once enters the node's namespaces. That is much quicker than starting nsenter."""
-
-        def call() -> T:
-            assert LIBC.unshare(CLONE_FS) == 0
-            for kind in ("net", "uts", "mnt"):
-                with open(f"/proc/{self.gear.net.pid}/ns/{kind}", "rb", buffering=0) as namespace:
-                    assert LIBC.setns(namespace.fileno(), 0) == 0
-            return function()
-
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(call).result()
+        return call_in_namespaces([f"/proc/{self.gear.net.pid}/ns/{kind}" for kind in ("net", "uts", "mnt")], function)
 
     def socket(self, *kind: int) -> socket_module.socket:
         return self._call_inside(lambda: socket_module.socket(*kind))
