@@ -1,55 +1,48 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What the first release leaves in the kernel, where it lays groups out otherwise, is adopted without loss."""
+"""What an earlier release leaves in the kernel, where it lays groups out otherwise, is adopted without loss."""
 
-import os
-import shutil
 import signal
-import subprocess
 
 import pytest
 
-from pic import build, kernel
+from pic import build, kernel, releases
 from pic.upstreams import Upstreams
 from pic.wait import until
 
-RELEASE = "81c511a"
 CLIENTS = ["staticd", "bgpd", "bfdd"]
 STATIC, STATIC_HOST, FAR = "10.200.0.0/24", "10.200.0.1", "198.18.0.1"
+# The standby that each release gives a route with two primaries.
+MULTIPATH_STANDBY = {releases.FIRST: "to-u3", releases.SECOND: "pic-drop"}
 
 
-@pytest.fixture(scope="module")
-def release():
-    """The directory of that release's modules, which are built from the project's history."""
-    if int(build.make_variable("FRR_VERSION_NUMBER")) not in (804, 805, 1003):
-        pytest.skip("that release does not run on this FRR")
-    tree = build.BUILD / f"release-{RELEASE}"
-    modules = tree / f"stage{build.make_variable('moduledir')}"
-    if not modules.exists():
-        export = ["git", "-C", build.TOP, "archive", RELEASE]
-        archive = shutil.which("git") and subprocess.run(export, capture_output=True)
-        if not archive or archive.returncode:
-            pytest.skip("this copy of the project has no history")
-        (tree / "build-aux/autotools").mkdir(parents=True, exist_ok=True)
-        subprocess.run(["tar", "-x"], input=archive.stdout, cwd=tree, check=True)
-        frr = [f"--with-frr-source={build.make_variable('FRR_SOURCE')}", f"--with-frr-daemons={build.DAEMONS}"]
-        for command in (
-            ["autoreconf", "--install"],
-            ["./configure", "--quiet", "CFLAGS=-O0", f"--with-moduledir={build.make_variable('moduledir')}", *frr],
-            ["make", "-s", f"-j{os.cpu_count()}", "install", f"DESTDIR={tree}/stage"],
-        ):
-            subprocess.run(command, cwd=tree, check=True)
-    return modules
+@pytest.fixture(params=MULTIPATH_STANDBY)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
 def net(release, monkeypatch):
-    monkeypatch.setattr(build, "staged", lambda name: release / name)
+    modules = releases.modules(release)
+    monkeypatch.setattr(build, "staged", lambda name: modules / name)
     with Upstreams(3) as network:
         yield network
 
 
-def test_upgrade_from_the_first_release_loses_nothing(net, monkeypatch):
+def accepts_weight_256(node):
+    node.ip("nexthop add id 1 dev lo")
+    status, _ = node.attempt("ip", "nexthop", "add", "id", 2, "group", "1,256")
+    node.ip("nexthop del id 1")
+    return status == 0
+
+
+def highest_weight(r1):
+    return max(member.get("weight", 1) for found in r1.our_objects() for member in found.get("group", []))
+
+
+def test_upgrade_loses_nothing(net, release, monkeypatch):
     """IPv6 has two primaries and IPv4 has one, and a recursive static route has the drop device."""
+    if not accepts_weight_256(net.source):
+        pytest.skip("this kernel refuses the groups of the earlier releases")
     r1, second = net.r1, net.address6("u2", "r1")
     net.load(100)
     lines = ["bgp bestpath as-path multipath-relax", "address-family ipv6"]
@@ -65,9 +58,10 @@ def test_upgrade_from_the_first_release_loses_nothing(net, monkeypatch):
 
     single, static = ({"to-u1"}, {"to-u2"}), ({"to-u1"}, {"pic-drop"})
     until(lambda: STATIC in kernel.routes(r1), "the static route")
-    until(lambda: layouts() == [single, ({"to-u1", "to-u2"}, {"to-u3"}), static], "the standbys")
+    until(lambda: layouts() == [single, ({"to-u1", "to-u2"}, {MULTIPATH_STANDBY[release]}), static], "the standbys")
+    assert highest_weight(r1) == 256
     old = {found["id"] for found in r1.our_objects()}
-    assert "NOARP" in r1.ip_json("link show pic-drop")[0]["flags"]
+    assert ("NOARP" in r1.ip_json("link show pic-drop")[0]["flags"]) == (release == releases.FIRST)
 
     with net.lossless(net.probed + net.own([STATIC_HOST])):
         for daemon in ("zebra", *CLIENTS):
@@ -81,6 +75,7 @@ def test_upgrade_from_the_first_release_loses_nothing(net, monkeypatch):
         until(lambda: not old & {found["id"] for found in r1.our_objects()}, "the old objects to go")
         r1.wait_quiet()
     assert layouts() == [single, ({"to-u1", "to-u2"}, {"pic-drop"}), static]
+    assert highest_weight(r1) == 255
     # FRR 10.3 would go on resolving through it when its link is down, and verify would say so.
     r1.ip(f"route del {FAR}")
     with r1.paused("zebra", "bgpd"):
