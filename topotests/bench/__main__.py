@@ -80,6 +80,7 @@ class Run:
         self.options, self.start = options, time.monotonic()
         self.results: list[Result] = []
         self.errors: list[str] = []
+        self.excesses: list[str] = []
         self.report: dict[str, Any] = {"frr": build.make_variable("FRR_VERSION"), "kernel": platform.release()}
         self.report["compatMode"] = options.compat_mode
 
@@ -113,7 +114,10 @@ class Run:
             self.measure_losses(result, failures)
         for part in (part for part in PARTS if part in self.options.parts):
             for row in PARTS[part](min(max(self.options.sizes or [1_000_000]), 1_000_000)):
-                self.say(f"{part}: {', '.join(f'{key} {value}' for key, value in row.items())}")
+                line = f"{part}: {', '.join(f'{key} {value}' for key, value in row.items())}"
+                self.say(line)
+                if not row.get("within_limit", True):
+                    self.excesses.append(f"Over its limit: {line}")
                 self.report.setdefault(part, []).append(row)
                 self.save()
 
@@ -149,7 +153,7 @@ def main() -> None:
     except KeyboardInterrupt:
         run.errors.append("the rest, since the run was interrupted")
     present(run.results, options)
-    sys.exit("\n".join(f"Not measured: {error}" for error in run.errors) or 0)
+    sys.exit("\n".join([f"Not measured: {error}" for error in run.errors] + run.excesses) or 0)
 
 
 main()

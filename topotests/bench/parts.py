@@ -7,6 +7,7 @@ import statistics
 import subprocess
 from typing import Any, Callable
 
+from bench.idle import idle
 from bench.networks import Design, MeasuredUpstreams
 from bench.pathlists import Rows, diverse, lan, repair
 from bench.rest import wait_ready
@@ -86,4 +87,6 @@ def rate(size: int) -> Rows:
         net.r1.has_pic = False
 
 
-PARTS: dict[str, Callable[[int], Rows]] = {part.__name__: part for part in (chain, lookup, rate, repair, lan, diverse)}
+PARTS: dict[str, Callable[[int], Rows]] = {
+    part.__name__: part for part in (chain, lookup, rate, repair, lan, diverse, idle)
+}
