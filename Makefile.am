@@ -50,8 +50,8 @@ liblinux_la_SOURCES = $(linux_sources)
 liblinux_la_LIBADD = -lpthread
 libebpf_la_SOURCES = $(ebpf_sources)
 libebpf_la_LIBADD = $(BPF_LIBS) -lm
-libcommon_la_SOURCES = plugin/common/allocator.c plugin/common/timer.c plugin/channel/channel.c \
-	plugin/channel/channel_socket.c plugin/cli/output.c plugin/yang/model.c
+libcommon_la_SOURCES = plugin/common/allocator.c plugin/common/timer.c plugin/common/utf8.c \
+	plugin/channel/channel.c plugin/channel/channel_socket.c plugin/cli/output.c plugin/yang/model.c
 libcommon_la_CPPFLAGS = $(FRR_CPPFLAGS)
 libcommon_la_CFLAGS = $(FRR_CFLAGS)
 libcommon_la_LIBADD = libchain.la $(JSON_LIBS) $(YANG_LIBS)

@@ -12,8 +12,16 @@
 
 #include "pic_prefix.h"
 
-/* "PIC" and a version number. Any change of the format needs a new version. */
+/*
+ * The header: "PIC" and a version number. Any change of the format needs a new version.
+ *
+ * No version may change the following. A header without records is a greeting. If a connection's
+ * first datagram is of another version, zebra keeps the connection open and ignores all that it
+ * carries. If that datagram is a greeting, zebra answers with its own.
+ */
 #define CHANNEL_MAGIC 0x50494303U
+#define CHANNEL_VERSION_MASK 0xffU
+#define CHANNEL_VERSION (CHANNEL_MAGIC & CHANNEL_VERSION_MASK)
 /* Added to the path of zebra's API socket, which both daemons know. */
 #define CHANNEL_SUFFIX ".pic"
 /* A datagram holds about 200 prefixes, which delay a repair in zebra by a millisecond or two. */
@@ -39,7 +47,7 @@ enum channel_type {
 	CHANNEL_HEARTBEAT,
 	/* Two next hops: a link-local one, and the global address that came with it. */
 	CHANNEL_OTHER_ADDRESS,
-	/* A connection's first record. Its field "primaries" holds an enum channel_role. */
+	/* Says who has connected. Its field "primaries" holds an enum channel_role. */
 	CHANNEL_HELLO,
 	/*
 	 * Between these two records, bgpd sends its tables to be compared with what zebra holds. In

@@ -42,11 +42,51 @@ const char *channel_receive(int fd, channel_handler *handler, void *arg)
 	return size < 0 && (errno == EAGAIN || errno == EINTR) ? NULL : "";
 }
 
-bool channel_peer_is_trusted(int fd)
+bool channel_greet(int fd)
+{
+	static const uint32_t header = CHANNEL_MAGIC;
+
+	return send(fd, &header, sizeof(header), MSG_NOSIGNAL) >= 0;
+}
+
+unsigned int channel_peek_other_version(int fd, bool *is_greeting)
+{
+	uint32_t header;
+	ssize_t size = recv(fd, &header, sizeof(header), MSG_PEEK | MSG_TRUNC);
+
+	*is_greeting = size == sizeof(header);
+	if (size < (ssize_t)sizeof(header) || header == CHANNEL_MAGIC ||
+	    ((header ^ CHANNEL_MAGIC) & ~CHANNEL_VERSION_MASK))
+		return 0;
+	return header & CHANNEL_VERSION_MASK;
+}
+
+bool channel_discard(int fd)
+{
+	uint8_t first;
+	ssize_t size = recv(fd, &first, sizeof(first), 0);
+
+	return size > 0 || (size < 0 && (errno == EAGAIN || errno == EINTR));
+}
+
+static struct ucred peer_of(int fd)
 {
 	struct ucred peer;
 	socklen_t size = sizeof(peer);
 
-	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) &&
-	       (peer.uid == 0 || peer.uid == geteuid());
+	if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size))
+		return (struct ucred){.uid = (uid_t)-1};
+	return peer;
+}
+
+bool channel_peer_is_trusted(int fd)
+{
+	uid_t uid = peer_of(fd).uid;
+
+	return uid == 0 || uid == geteuid();
+}
+
+pid_t channel_peer_pid(int fd)
+{
+	return peer_of(fd).pid;
 }

@@ -7,6 +7,7 @@
 
 #include <stdbool.h>
 
+#include <sys/types.h>
 #include <sys/un.h>
 #include "channel.h"
 
@@ -18,10 +19,22 @@ int channel_socket(void);
 bool channel_send(int fd, const struct channel_record *record);
 /*
  * Passes the records of one datagram, if one is waiting, to the handler. Returns why the connection
- * must end, or NULL.
+ * must end, which is "" if the other end has closed it, or NULL.
  */
 const char *channel_receive(int fd, channel_handler *handler, void *arg);
+/* Sends a header without records. False, with errno, on failure. */
+bool channel_greet(int fd);
+/*
+ * If the waiting datagram is of another version of the channel, this returns that version and says
+ * whether it is a greeting. Otherwise it returns 0. The datagram stays in the socket.
+ */
+unsigned int channel_peek_other_version(int fd, bool *is_greeting);
+/* Drops one datagram, if one is waiting. False if the connection has ended. */
+bool channel_discard(int fd);
+
 /* Whether the other end runs as our own user, or as root. */
 bool channel_peer_is_trusted(int fd);
+/* The process at the other end, or 0 if it is not in our PID namespace. */
+pid_t channel_peer_pid(int fd);
 
 #endif

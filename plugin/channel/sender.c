@@ -3,9 +3,9 @@
 
 #include <poll.h>
 
-#include "lib/zclient.h"
-
 #include "channel_socket.h"
+#include "common/timer.h"
+#include "dialer.h"
 #include "pic_memory.h"
 
 /* The heartbeat comes more often than zebra's module checks that it has heard from us. */
@@ -40,7 +40,8 @@ static void (*resync)(void);
 static void (*take_record)(const struct channel_record *record);
 static struct connection bulk = {.fd = -1, .queue = STAILQ_HEAD_INITIALIZER(bulk.queue)};
 static struct connection urgent = {.fd = -1, .queue = STAILQ_HEAD_INITIALIZER(urgent.queue)};
-static struct event *beat_timer, *read_event;
+static struct timer beat_timer;
+static struct event *read_event;
 
 bool sender_is_connected(void)
 {
@@ -85,6 +86,7 @@ static void lose_connection(void)
 {
 	zlog_info("PIC: lost the connection to zebra's module: %s", safe_strerror(errno));
 	disconnect();
+	dialer_note_loss();
 }
 
 /* Sends queued datagrams until zebra takes no more. Returns whether none is left. */
@@ -175,16 +177,17 @@ static void read_datagram(struct event *event)
 	}
 }
 
-static int open_connection(enum channel_role own_role)
+static bool introduce(int fd, enum channel_role own_role)
 {
-	struct sockaddr_un address;
-	int fd = channel_address((struct sockaddr_un *)&zclient_addr, &address) ? channel_socket()
-										: -1;
+	return channel_send(fd,
+			    &(struct channel_record){.type = CHANNEL_HELLO, .primaries = own_role});
+}
 
-	if (fd >= 0 && (connect(fd, (struct sockaddr *)&address, sizeof(address)) ||
-			!channel_peer_is_trusted(fd) ||
-			!channel_send(fd, &(struct channel_record){.type = CHANNEL_HELLO,
-								   .primaries = own_role}))) {
+static int open_bulk_connection(void)
+{
+	int fd = dialer_connect();
+
+	if (fd >= 0 && !introduce(fd, CHANNEL_BULK)) {
 		close(fd);
 		return -1;
 	}
@@ -199,7 +202,7 @@ static void keep_answer(const struct channel_record *record, void *answer)
 /* Each question has its own connection, so that a late answer cannot be taken for another's. */
 bool sender_ask(struct channel_record *record)
 {
-	struct pollfd answer = {.fd = open_connection(CHANNEL_BULK), .events = POLLIN};
+	struct pollfd answer = {.fd = open_bulk_connection(), .events = POLLIN};
 	uint8_t question = record->type;
 
 	if (answer.fd < 0)
@@ -210,22 +213,26 @@ bool sender_ask(struct channel_record *record)
 	return record->type != question;
 }
 
-static void beat(struct event *event)
+static void take_connection(int fd)
 {
-	event_add_timer_msec(loop, beat, NULL, BEAT_MSEC, &beat_timer);
-	if (sender_is_connected()) {
-		sender_send_urgent(&(struct channel_record){.type = CHANNEL_HEARTBEAT});
-		return;
-	}
-	urgent.fd = open_connection(role);
-	bulk.fd = urgent.fd < 0 ? -1 : open_connection(CHANNEL_BULK);
+	urgent.fd = fd;
+	bulk.fd = introduce(fd, role) ? open_bulk_connection() : -1;
 	if (!sender_is_connected()) {
-		disconnect();
+		lose_connection();
 		return;
 	}
 	zlog_info("PIC: connected to zebra's module");
 	event_add_read(loop, read_datagram, NULL, urgent.fd, &read_event);
 	resync();
+}
+
+static void beat(void *arg)
+{
+	timer_add(&main_timers, beat, NULL, BEAT_MSEC, &beat_timer);
+	if (sender_is_connected())
+		sender_send_urgent(&(struct channel_record){.type = CHANNEL_HEARTBEAT});
+	else
+		dialer_try(loop, take_connection);
 }
 
 void sender_start(struct event_loop *main_loop, enum channel_role own_role,
@@ -236,11 +243,12 @@ void sender_start(struct event_loop *main_loop, enum channel_role own_role,
 	role = own_role;
 	take_record = handler;
 	resync = tell_everything;
-	event_add_timer_msec(loop, beat, NULL, 0, &beat_timer);
+	timer_add(&main_timers, beat, NULL, 0, &beat_timer);
 }
 
 void sender_stop(void)
 {
-	event_cancel(&beat_timer);
+	timer_cancel(&beat_timer);
+	dialer_stop();
 	disconnect();
 }

@@ -3,6 +3,9 @@
 
 #include "lib/if.h"
 
+#include "common/utf8.h"
+#include "pic_memory.h"
+
 void put_counter(json_object *object, const char *key, uint64_t value)
 {
 	json_object_int_add(object, key, (uint32_t)value);
@@ -104,9 +107,28 @@ bool wants_json(int argc, struct cmd_token **argv)
 	return argv[argc - 1]->type == WORD_TKN && strmatch(argv[argc - 1]->text, "json");
 }
 
+void escape_report(json_object *report)
+{
+	if (json_object_is_type(report, json_type_object)) {
+		for (struct lh_entry *member = json_object_get_object(report)->head; member;
+		     member = member->next)
+			escape_report(lh_entry_v(member));
+	} else if (json_object_is_type(report, json_type_array)) {
+		for (size_t i = 0; i < json_object_array_length(report); i++)
+			escape_report(json_object_array_get_idx(report, i));
+	} else if (json_object_is_type(report, json_type_string) &&
+		   !utf8_is_text(json_object_get_string(report))) {
+		char *escaped = utf8_escape(json_object_get_string(report));
+
+		json_object_set_string(report, escaped);
+		pic_free(escaped);
+	}
+}
+
 int output_report(struct vty *vty, int argc, struct cmd_token **argv, json_object *report,
 		  void (*print)(struct vty *vty, json_object *report))
 {
+	escape_report(report);
 	if (wants_json(argc, argv))
 		return vty_json(vty, report);
 	print(vty, report);

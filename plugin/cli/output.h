@@ -42,6 +42,8 @@ static inline bool is_negated(struct cmd_token **argv)
 /* The argument that follows a keyword of a command, or NULL. */
 const char *argument_after(int argc, struct cmd_token **argv, const char *keyword);
 bool wants_json(int argc, struct cmd_token **argv);
+/* Makes every string in a report text, by utf8_escape(). Call it before a report is printed. */
+void escape_report(json_object *report);
 /* Prints a report, as JSON if the command asks for it, and frees it. */
 int output_report(struct vty *vty, int argc, struct cmd_token **argv, json_object *report,
 		  void (*print)(struct vty *vty, json_object *report));

@@ -14,6 +14,8 @@
  * told why.
  */
 bool model_accepts(struct vty *vty, const char *leaf, const char *value);
+/* The same for an interface's name. The model counts its characters, but the kernel its bytes. */
+bool model_accepts_interface(struct vty *vty, const char *leaf, const char *name);
 
 /* Sets *number only if the model accepts it. */
 static inline bool model_read_number(struct vty *vty, const char *leaf, const char *text,

@@ -35,6 +35,8 @@ def test_urgent_records_keep_their_order_and_never_wait_for_backups():
         net.r1.start_daemon("bgpd", pic=True)
         net.r1.read_config()
         with listener.accept()[0] as urgent:
+            # Any datagram with the right header tells bgpd that zebra's module is there.
+            urgent.send(urgent.recv(MAGIC_SIZE))
             for _ in range(2):
                 session = net.connect()
                 for index in range(NEXTHOPS):

@@ -156,7 +156,7 @@ PIC_COMMAND(pic_repair_interface)
 {
 	const char *name = argv[argc - 1]->arg;
 
-	if (!model_accepts(vty, "repair-interface", name))
+	if (!model_accepts_interface(vty, "repair-interface", name))
 		return CMD_WARNING_CONFIG_FAILED;
 	zebra_sync_refresh();
 	if (is_negated(argv))
@@ -182,7 +182,7 @@ PIC_COMMAND(pic_ebpf_interface)
 {
 	const char *name = argument_after(argc, argv, "interface");
 
-	if (!model_accepts(vty, "ebpf-interface", name))
+	if (!model_accepts_interface(vty, "ebpf-interface", name))
 		return CMD_WARNING_CONFIG_FAILED;
 	if (datapath_want_interface(name, !is_negated(argv)))
 		return change_datapath(vty, &settings);

@@ -177,6 +177,15 @@ static void list_polled_links(struct netns *netns, json_object *report)
 		json_array_string_add(list, ifindex2ifname((ifindex_t)links[i], netns->vrf));
 }
 
+static void list_refusals(const struct netns *netns, json_object *report)
+{
+	json_object *list = put_list(report, "kernelRefusals");
+	const char *sentence;
+
+	for (unsigned int i = 0; (sentence = fib_refusal(netns->fib, i)); i++)
+		json_array_string_add(list, sentence);
+}
+
 static enum progress summarise(struct inquiry *inquiry)
 {
 	struct netns *netns = inquiry->netns;
@@ -186,6 +195,8 @@ static enum progress summarise(struct inquiry *inquiry)
 	json_object_boolean_add(report, "enabled", settings_allow_routes());
 	json_object_boolean_add(report, "settled", netns_is_settled(netns));
 	json_object_boolean_add(report, "bgpdConnected", connections_include_bgpd());
+	connections_report_other_builds(report);
+	list_refusals(netns, report);
 	put_counter(report, "nexthopCompatMode", fib_is_in_compat_mode(netns->fib));
 	if (fpm_module())
 		json_object_string_add(report, "fpmModule", fpm_module());

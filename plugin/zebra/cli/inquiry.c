@@ -150,11 +150,11 @@ static void conclude(struct command *command, const char *what, const char *name
 static void conclude_finished(struct command *command)
 {
 	const char *name = command->vrf_name;
+	/* FRR would look up only the beginning of a longer name. */
+	bool is_vrf = strlen(name) <= VRF_NAMSIZ && vrf_lookup_by_name(name);
 
 	if (!get(command->answer.report, "vrfs"))
-		conclude(command,
-			 vrf_lookup_by_name(name) ? "PIC takes no routes in VRF" : "No such VRF",
-			 name);
+		conclude(command, is_vrf ? "PIC takes no routes in VRF" : "No such VRF", name);
 	else if (command->interface && !command->has_interface)
 		conclude(command, "No such interface", command->interface);
 	else

@@ -38,9 +38,11 @@ static void answer_free(const struct answer *answer)
 int answer_print(struct vty *vty, const struct answer *answer)
 {
 	int status = answer->error ? CMD_WARNING : CMD_SUCCESS;
+	json_object *shown = answer->error ? answer->error : answer->report;
 
+	escape_report(shown);
 	if (answer->is_json)
-		vty_json(vty, json_object_get(answer->error ? answer->error : answer->report));
+		vty_json(vty, json_object_get(shown));
 	else if (answer->error)
 		print_error(vty, answer->error);
 	else

@@ -68,16 +68,30 @@ static void print_ebpf(struct vty *vty, json_object *ebpf)
 			get_text(item, "state"));
 }
 
+/* "frr-pic status" passes on the lines that begin with "Problem: ". */
+static void print_problems(struct vty *vty, json_object *report)
+{
+	json_object *item;
+
+	FOR_EACH_ITEM (item, report, "otherBuilds")
+		vty_out(vty,
+			"Problem: The module of process %u (%s) is of another build of frr-pic than zebra's, and is ignored. Restart FRR.\n",
+			get_number(item, "pid"), get_text(item, "daemon"));
+	FOR_EACH_ITEM (item, report, "kernelRefusals")
+		vty_out(vty, "Problem: %s\n", json_object_get_string(item));
+}
+
 void text_summary(struct vty *vty, json_object *report)
 {
 	json_object *kernel = get(report, "kernel"), *family, *item;
 
-	vty_out(vty, "PIC is %s and %s; bgpd's module is %s\n\n",
+	vty_out(vty, "PIC is %s and %s; bgpd's module is %s\n",
 		get_flag(report, "enabled") ? "enabled" : "disabled",
 		get_flag(report, "settled") ? "at rest" : "busy",
 		get_flag(report, "bgpdConnected") ? "connected" : "not connected");
+	print_problems(vty, report);
 	vty_out(vty,
-		"Routes  Protected by kernel  Protected by PIC  Unprotected  Passed through\n");
+		"\nRoutes  Protected by kernel  Protected by PIC  Unprotected  Passed through\n");
 	FOR_EACH_ITEM (family, report, "families")
 		vty_out(vty, "%-6s %20u %17u %12u %15u\n", get_text(family, "family"),
 			get_number(family, "protectedByKernel"),

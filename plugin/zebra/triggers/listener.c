@@ -135,16 +135,49 @@ static void forget_bgpd(void)
 	}
 }
 
-static void read_datagram(void *arg)
+/* The peer may connect again and fail in the same way, so a repeat is not logged. */
+static void log_closing(pid_t pid, const char *verb, const char *what)
 {
-	struct connection *connection = arg;
+	static const char *last_what;
+	static pid_t last_pid;
+
+	if (pid != last_pid || what != last_what)
+		zlog_err("PIC: closing a connection to %s from process %d, which %s %s",
+			 address.sun_path, pid, verb, what);
+	last_pid = pid;
+	last_what = what;
+}
+
+static void check_version(struct connection *connection)
+{
+	bool is_greeting;
+	unsigned int version = channel_peek_other_version(connection->fd, &is_greeting);
+
+	if (!version)
+		return;
+	connection_set_other_version(connection, version);
+	if (is_greeting)
+		channel_greet(connection->fd);
+}
+
+/* The connection stays open, so that the peer does not keep connecting and we see when it ends. */
+static void ignore_datagram(struct connection *connection)
+{
+	if (channel_discard(connection->fd))
+		task_when_readable(&connection->task, connection->fd);
+	else
+		shut(connection);
+}
+
+static void take_datagram(struct connection *connection)
+{
 	const char *error = channel_receive(connection->fd, take_record, connection);
 	struct netns *netns;
 
 	backups_flush();
 	connection_count_datagram(connection);
 	if (error && *error)
-		zlog_err("PIC: closing a connection to %s that sent %s", address.sun_path, error);
+		log_closing(connection->pid, "sent", error);
 	if (!error) {
 		task_when_readable(&connection->task, connection->fd);
 	} else {
@@ -159,28 +192,55 @@ static void read_datagram(void *arg)
 		netns_settle(netns);
 }
 
+static void read_datagram(void *arg)
+{
+	struct connection *connection = arg;
+
+	if (!connection->has_been_read)
+		check_version(connection);
+	connection->has_been_read = true;
+	if (connection->other_version)
+		ignore_datagram(connection);
+	else
+		take_datagram(connection);
+}
+
+/*
+ * A connection that we cannot take now waits in the kernel. Its peer would take a hang-up for a
+ * refusal, and not try again.
+ */
 static void accept_connection(void *arg)
 {
-	int fd = accept4(server.fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	static bool has_complained;
 	struct connection *unused = connections;
+	int fd = -1;
 
+	while (unused < connections + MAX_CONNECTIONS && unused->is_open)
+		unused++;
+	errno = EMFILE;
+	if (unused < connections + MAX_CONNECTIONS)
+		fd = accept4(server.fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	if (fd < 0 && errno != EAGAIN) {
+		if (!has_complained)
+			zlog_warn("PIC: connections to %s have to wait: %s", address.sun_path,
+				  safe_strerror(errno));
+		has_complained = true;
 		task_after(&server.task, ACCEPT_RETRY_MSEC);
 		return;
 	}
 	task_when_readable(&server.task, server.fd);
 	if (fd < 0)
 		return;
-	while (unused < connections + MAX_CONNECTIONS && unused->is_open)
-		unused++;
-	if (unused == connections + MAX_CONNECTIONS || !channel_peer_is_trusted(fd)) {
-		zlog_warn("PIC: refused a connection to %s: %s", address.sun_path,
-			  unused == connections + MAX_CONNECTIONS ? "too many" : "not FRR's user");
+	has_complained = false;
+	if (!channel_peer_is_trusted(fd)) {
+		log_closing(channel_peer_pid(fd), "runs as", "another user than zebra");
 		close(fd);
 		return;
 	}
-	*unused = (struct connection){
-		.is_open = true, .fd = fd, .task = {.function = read_datagram, .arg = unused}};
+	*unused = (struct connection){.is_open = true,
+				      .fd = fd,
+				      .pid = channel_peer_pid(fd),
+				      .task = {.function = read_datagram, .arg = unused}};
 	task_when_readable(&unused->task, fd);
 }
 
