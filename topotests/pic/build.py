@@ -59,11 +59,6 @@ def zebra_mistakes_inactive_nexthops() -> bool:
     return 1004 <= int(make_variable("FRR_VERSION_NUMBER")) <= 1006
 
 
-def zebra_keeps_old_nexthops() -> bool:
-    """If a route is sent again just as a route map changes, FRR 10 may keep the old map's result for its next hops."""
-    return int(make_variable("FRR_VERSION_NUMBER")) >= 1000
-
-
 def zebra_filters_ipv4_over_ipv6() -> bool:
     """Since FRR 8.5, "ip protocol" also applies to an IPv4 route with a connected, global IPv6 next hop."""
     return int(make_variable("FRR_VERSION_NUMBER")) >= 805

@@ -252,7 +252,6 @@ class Side:
                 self.run(self.settings[name][1])
                 self.site.r1.wait_idle()
                 self.run(self.settings[name][0])
-                self.rehash()
 
     def set_cost(self, name, cost):
         self.site.r1.configure(f"interface to-{name}", f"ip ospf cost {cost}", f"ipv6 ospf6 cost {cost}")

@@ -13,7 +13,7 @@ import time
 
 import pytest
 
-from pic import build, kernel
+from pic import kernel
 from pic.outside import Outside, host
 from pic.site import Site
 from pic.wait import until
@@ -43,12 +43,12 @@ def has_single_path(stem, routes, several):
     return not covering(several, stem) and not (":" in stem and shared & own)
 
 
-def selected_paths(side, *more_keys):
+def selected_paths(side):
     """For each destination, zebra's next hops and weights for all routes that cover it."""
     routes = side.site.r1.show("ip route", "zebra") | side.site.r1.show("ipv6 route", "zebra")
     paths = {
         prefix: sorted(
-            (hop.get("ip", ""), hop.get("interfaceName", ""), hop.get("weight", 1), *map(hop.get, more_keys))
+            (hop.get("ip", ""), hop.get("interfaceName", ""), hop.get("weight", 1))
             for route in choices
             if route.get("installed")
             for hop in route["nexthops"]
@@ -180,49 +180,21 @@ class Comparison:
         self.now = {stem: ((paths[stem], set(stock[stem])), ours[stem]) for stem in STEMS}
         return True
 
-    def undo_faults_of_frr(self):
-        """Our side has three of stock's faults, which a restart of stock alone would turn into differences."""
-        # While the module is disabled, zebra's own code writes the routes.
-        if "hash of pic disable" in self.ours.enabled:
-            print("Enabling the module")
-            for side in (self.ours, self.stock):
-                side.toggle("hash of pic disable")
-        if any(one["kind"] == "primaries-differ" for one in self.ours.site.r1.pic("verify")["differences"]):
-            print("Clearing our sessions, since bgpd has left a lost path in zebra's route")
-            self.ours.site.r1.vtysh("clear bgp *")
-            self.ours.rehash()
-        elif build.zebra_keeps_old_nexthops() and any(name.startswith("zebra's") for name in self.ours.enabled):
-            self.stock.wait_sessions()
-            self.stock.site.r1.wait_quiet()
-            if selected_paths(self.ours, "rmapSource") != selected_paths(self.stock, "rmapSource"):
-                print("Clearing our sessions, since zebra may have kept a next hop from before its route map")
-                self.ours.site.r1.vtysh("clear bgp *")
-                self.ours.rehash()
-
     def restart_stock(self, what):
-        """Stock can be left without members, routes or sessions for good. Our daemons are never restarted."""
+        """Stock can be left without members, routes or sessions for good."""
         self.restarts += 1
         self.stock.site.r1.save_state(what.replace(" ", "-"))
         self.stock.restart()
-        self.undo_faults_of_frr()
 
-    def resolve_again(self, what):
-        """zebra may resolve a route through an IGP route's old paths, and ospf6d may keep a path that costs more."""
+    def resolve_stock_again(self, what):
+        """zebra may resolve a route through an IGP route's old paths."""
         self.stock.enter_static_routes_again()
         self.stock.site.r1.vtysh("clear bgp *")
-        self.stock.wait_sessions()
-        self.stock.site.r1.wait_quiet()
-        # Our side is touched only if the fault is in zebra's RIB, where it cannot hide one in the kernel's routes.
-        if selected_paths(self.ours) != selected_paths(self.stock):
-            print("Clearing our ospf6d, and entering our static routes again")
-            self.ours.site.r1.vtysh("clear ipv6 ospf6 process")
-            self.ours.rehash()
-            self.ours.wait_sessions()
-            self.ours.enter_static_routes_again()
 
     def wait(self, what):
+        """Our router is never touched. In a soak, which meets FRR's own faults, the stock one may be."""
         self.ours.wait_sessions()
-        for remedy in (self.restart_stock, self.resolve_again, None):
+        for remedy in (self.restart_stock, self.resolve_stock_again, None) if SECONDS else (None,):
             try:
                 self.stock.wait_sessions()
                 self.stock.site.r1.wait_quiet()
