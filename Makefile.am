@@ -128,5 +128,6 @@ EXTRA_DIST = README.md dev .ci .clang-format .clang-tidy .flake8 debian doc \
 	plugin/vtysh/vtysh-wrapper.in plugin/vtysh/frr-pic-vtysh.in topotests/pytest.ini \
 	$(patsubst $(srcdir)/%,%,$(wildcard $(addprefix $(srcdir)/,$(dist_patterns))))
 include plugin/tools/subdir.am
+include plugin/apparmor/subdir.am
 AM_DISTCHECK_CONFIGURE_FLAGS = --with-frr-source=$(FRR_SOURCE) --with-frr-build=$(FRR_BUILD) \
 	--with-moduledir='$${libdir}/frr/modules' --with-yangmodelsdir='$${datadir}/yang'

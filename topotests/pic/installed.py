@@ -82,6 +82,7 @@ class Installed(Upstreams):
 
     def files(self) -> str:
         places = {MODULES, PREFIX / "bin", PREFIX / "sbin", PREFIX / "share/man/man8", PREFIX / "share/yang"}
+        places |= {Path("/etc/apparmor.d"), Path("/etc/frr-pic")}
         script = "find \"$@\" ! -type d -printf '%p %y %l\\n' -o -name pic -print | sort; dpkg-divert --list"
         return self.r1.attempt("sh", "-c", f"exec 2>/dev/null; {script}", "sh", *places)[1]
 

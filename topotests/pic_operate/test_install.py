@@ -24,6 +24,7 @@ def test_install_and_uninstall_are_opposites(net):
     before = net.files()
     for _ in range(2):
         net.succeed(dev, "install", *build.dev_options())
+    assert net.r1.file("/etc/apparmor.d/abstractions/frr.d/frr-pic").exists()
     net.init("start")
     status, output = net.status()
     assert status == 1 and "zebra: runs without its module, which is not enabled" in output

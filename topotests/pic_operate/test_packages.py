@@ -124,15 +124,16 @@ def test_binary_package_from_install_to_purge(net, packages):
 def test_rebuild_package_follows_frr(net, packages):
     first = net.repository.first
     before = net.files()
-    # The node cannot reach Debian, so it finds the first source already fetched.
-    net.r1.run("mkdir", "-p", "/var/cache/frr-pic")
-    net.r1.run("ln", "-sfT", build.make_variable("FRR_SOURCE"), f"/var/cache/frr-pic/frr-{first}")
-    assert "The modules now fit" in net.succeed(*APT, "install", packages["frr-pic-rebuild"])
+    # The node cannot reach Debian, so apt has no source, as for a package of Proxmox's.
+    assert "--frr-source DIR" in net.succeed(*APT, "install", packages["frr-pic-rebuild"])
+    assert "The modules now fit" in net.succeed("frr-pic-rebuild", "--frr-source", build.make_variable("FRR_SOURCE"))
+    assert net.r1.file("/etc/apparmor.d/abstractions/frr.d/frr-pic").exists()
     net.r1.run(TOOL, "enable")
     net.init("start")
     net.check_protects()
 
     output = upgrade_frr(net, f"{first}+1")
+    assert f"it was named for frr {first}," in output
     assert "fetching the source of frr" in output and 'run "frr-pic-rebuild"' in output
     assert net.r1.run("dpkg", "--audit") == ""
     net.check_runs_as_stock("frr-pic is not loaded: it was built for FRR")
