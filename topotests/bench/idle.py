@@ -33,7 +33,7 @@ class Idle(MeasuredUpstreams):
         ospf = igp_config("ospfv2", self.r1.loopback, {"igp": 10})
         ospf += "pic unreachable announce\npic unreachable receive\n" * self.pic
         self.r1.start(["staticd", "bgpd", "bfdd", "ospfd"], ospf + self.config(), self.pic)
-        until(lambda: self.r1.ip_json(f"route show {neighbour.loopback}"), "the route from OSPF")
+        until(lambda: self.r1.run("ip", "route", "show", neighbour.loopback), "the route from OSPF")
 
 
 def _run_seconds(node: Node, daemon: str) -> float:
