@@ -66,27 +66,40 @@ static void find_reachable(struct instance *instance)
 		watched->area = route->u.std.area_id;
 		watched->cost = route->cost;
 		if (watched->lost_at)
-			watched->returned_at = now_msec();
+			watched->returned_at = watched->advertised_at = now_msec();
 		watched->lost_at = 0;
 	}
 }
 
-static void add_asker(struct watched *watched, struct in_addr router)
+static struct asker *find_asker(struct watched *watched, struct in_addr router)
 {
 	for (unsigned int i = 0; i < watched->asker_count; i++)
-		if (IPV4_ADDR_SAME(&watched->askers[i], &router))
-			return;
-	if (watched->asker_count < MAX_ASKERS)
-		watched->askers[watched->asker_count++] = router;
-	if (watched->asker_count == 1)
-		watched->asked_at = now_msec();
+		if (IPV4_ADDR_SAME(&watched->askers[i].router, &router))
+			return &watched->askers[i];
+	return NULL;
 }
 
-/*
- * Finds the askers: other border routers that announce as unreachable a prefix that we reach. A
- * router remains an asker until it advertises the prefix itself, since its announcement may merely
- * expire.
- */
+static void remove_asker(struct watched *watched, struct asker *asker)
+{
+	*asker = watched->askers[--watched->asker_count];
+}
+
+static void read_summary(const struct instance *instance, struct watched *watched,
+			 const struct ospf_lsa *lsa)
+{
+	struct asker *asker = find_asker(watched, lsa->data->adv_router);
+
+	if (!summary_is_unreachable(lsa)) {
+		if (asker)
+			remove_asker(watched, asker);
+		return;
+	}
+	if (!asker && watched->asker_count < MAX_ASKERS)
+		asker = &watched->askers[watched->asker_count++];
+	if (asker)
+		*asker = (struct asker){lsa->data->adv_router, instance->round, now_msec()};
+}
+
 static void find_askers(struct instance *instance, struct ospf_area *area)
 {
 	struct route_node *node;
@@ -101,12 +114,10 @@ static void find_askers(struct instance *instance, struct ospf_area *area)
 		if (!known)
 			continue;
 		route_unlock_node(known);
-		if (summary_is_unreachable(lsa) && watched->reached == instance->round)
-			add_asker(watched, lsa->data->adv_router);
-		for (unsigned int i = 0; i < watched->asker_count && !summary_is_unreachable(lsa);
-		     i++)
-			if (IPV4_ADDR_SAME(&watched->askers[i], &lsa->data->adv_router))
-				watched->askers[i] = watched->askers[--watched->asker_count];
+		/* Outside the backbone, a router may only be passing an announcement on. */
+		if (watched->reached == instance->round &&
+		    (OSPF_IS_AREA_BACKBONE(area) || OSPF_IS_AREA_ID_BACKBONE(watched->area)))
+			read_summary(instance, watched, lsa);
 	}
 }
 
@@ -118,6 +129,46 @@ static bool is_within(struct instance *instance, int64_t since, int64_t msec)
 	if (!instance->due_at || since + msec < instance->due_at)
 		instance->due_at = since + msec;
 	return true;
+}
+
+/*
+ * Whether an asker draws traffic that it cannot deliver. An announcement expires, and we may miss
+ * the advertisement of a return, so neither tells us when that ends. Our own SPF does: a router
+ * that we reach inside the prefix's area reaches the prefix too.
+ */
+static bool needs_answer(const struct instance *instance, const struct watched *watched,
+			 const struct asker *asker)
+{
+	const struct list *routes = routes_to_router(instance->ospf, asker->router);
+	const struct ospf_route *route;
+	struct listnode *item;
+
+	if (!routes || asker->heard == instance->round)
+		return routes;
+	for (ALL_LIST_ELEMENTS_RO(routes, item, route))
+		if (route->path_type == OSPF_PATH_INTRA_AREA &&
+		    IPV4_ADDR_SAME(&route->u.std.area_id, &watched->area))
+			return false;
+	return true;
+}
+
+/* An asker that needs no answer is kept, as SPF may take a dead interval to find a partition. */
+static void review_askers(struct instance *instance, struct watched *watched)
+{
+	bool is_asked = false;
+
+	for (unsigned int i = watched->asker_count; i-- > 0;) {
+		struct asker *asker = &watched->askers[i];
+
+		if (watched->lost_at || !is_within(instance, asker->heard_at, MEMORY_MSEC))
+			remove_asker(watched, asker);
+		else
+			is_asked = is_asked || needs_answer(instance, watched, asker);
+	}
+	if (!is_asked)
+		watched->asked_at = 0;
+	else if (!watched->asked_at)
+		watched->asked_at = now_msec();
 }
 
 static struct census *census_of(struct instance *instance, const struct prefix *range)
@@ -139,17 +190,18 @@ static int64_t lifetime_msec(void)
 static void count(struct instance *instance, const struct prefix *prefix, struct watched *watched)
 {
 	watched->is_listed = is_of_interest(prefix);
-	/* A returned prefix's lifetime restarts for as long as the backbone cannot hear of it. */
-	if (watched->returned_at && !instance->was_attached)
-		watched->returned_at = now_msec();
-	else if (!is_within(instance, watched->returned_at, lifetime_msec()))
-		watched->returned_at = 0;
+	/* A returned prefix's lifetime restarts while the backbone cannot hear of it, for an hour.
+	 */
+	if (watched->advertised_at && !instance->was_attached &&
+	    is_within(instance, watched->returned_at, MEMORY_MSEC))
+		watched->advertised_at = now_msec();
+	else if (!is_within(instance, watched->advertised_at, lifetime_msec()))
+		watched->advertised_at = 0;
 	if (watched->reached != instance->round && !watched->lost_at) {
 		watched->lost_at = now_msec();
-		watched->returned_at = 0;
+		watched->advertised_at = 0;
 	}
-	if (watched->lost_at || !is_within(instance, watched->asked_at, MEMORY_MSEC))
-		watched->asker_count = watched->asked_at = 0;
+	review_askers(instance, watched);
 	if (!find_range(instance->ospf, watched->area, prefix, &watched->range) ||
 	    (watched->lost_at && !is_within(instance, watched->lost_at, MEMORY_MSEC)) ||
 	    (watched->lost_at && !watched->is_listed)) {
@@ -244,6 +296,7 @@ bool border_wants(struct instance *instance, const struct watched *watched,
 		       is_within(instance, watched->lost_at, lifetime_msec());
 	/* A route for the prefix itself shows receivers that it is back; an expiry does not. */
 	*metric = is_stub_routed ? OSPF_STUB_MAX_METRIC_SUMMARY_COST : watched->cost;
-	return mode == RANGE_DETAIL || is_within(instance, watched->returned_at, lifetime_msec()) ||
-	       (watched->asker_count && !is_within(instance, watched->asked_at, ANSWER_DELAY_MSEC));
+	return mode == RANGE_DETAIL ||
+	       is_within(instance, watched->advertised_at, lifetime_msec()) ||
+	       (watched->asked_at && !is_within(instance, watched->asked_at, ANSWER_DELAY_MSEC));
 }

@@ -18,10 +18,11 @@ struct instance *instance_of(struct ospf *ospf)
 	struct instance *instance;
 
 	LIST_FOREACH (instance, &instances, entry)
-		if (instance->ospf == ospf)
+		if (instance->id == QOBJ_ID(ospf))
 			break;
 	if (!instance) {
 		instance = pic_dup(&(struct instance){.ospf = ospf,
+						      .id = QOBJ_ID(ospf),
 						      .prefixes = route_table_init(),
 						      .ranges = route_table_init()},
 				   sizeof(*instance));
@@ -62,7 +63,7 @@ void instances_collect(bool all, void (*before_free)(struct instance *instance))
 	struct instance *instance, *next;
 
 	LIST_FOREACH_SAFE (instance, &instances, entry, next) {
-		if (!all && listnode_lookup(om->ospf, instance->ospf))
+		if (!all && QOBJ_GET_TYPESAFE(instance->id, ospf))
 			continue;
 		before_free(instance);
 		free_table(instance->prefixes);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Keeps our state for each OSPF instance. The state's only pointer into ospfd is to the instance
- * itself, and it is freed once ospfd no longer lists that instance. Main thread only.
+ * itself, and it is freed once ospfd has deleted that instance. Main thread only.
  */
 #ifndef PIC_OSPFD_INSTANCE_H
 #define PIC_OSPFD_INSTANCE_H
@@ -12,6 +12,14 @@
 
 /* How many other border routers are remembered as having lost one prefix. More are ignored. */
 #define MAX_ASKERS 8
+
+/* Another border router that has announced as unreachable a prefix that we reach. */
+struct asker {
+	struct in_addr router;
+	/* The last round that found its announcement, and the time of that round. */
+	unsigned int heard;
+	int64_t heard_at;
+};
 
 /* A prefix inside one of our ranges, or one that we have heard announced. */
 struct watched {
@@ -28,8 +36,11 @@ struct watched {
 	struct prefix range;
 	int64_t lost_at;
 	int64_t returned_at;
+	/* When the lifetime of the returned prefix's advertisement began. */
+	int64_t advertised_at;
+	/* Since when some asker has needed our route. */
 	int64_t asked_at;
-	struct in_addr askers[MAX_ASKERS];
+	struct asker askers[MAX_ASKERS];
 	unsigned int asker_count;
 	uint32_t cost;
 
@@ -42,6 +53,8 @@ struct watched {
 struct instance {
 	LIST_ENTRY(instance) entry;
 	struct ospf *ospf;
+	/* libfrr's id for it. A later instance may have the same address, but never the same id. */
+	uint64_t id;
 	vrf_id_t vrf;
 	/* Each node holds a struct watched. */
 	struct route_table *prefixes;

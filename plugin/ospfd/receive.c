@@ -14,12 +14,7 @@
 
 static bool is_reachable(const struct ospf *ospf, struct in_addr router)
 {
-	struct prefix key = {.family = AF_INET, .prefixlen = IPV4_MAX_BITLEN, .u.prefix4 = router};
-	struct route_node *node = ospf->new_rtrs ? route_node_lookup(ospf->new_rtrs, &key) : NULL;
-
-	if (node)
-		route_unlock_node(node);
-	return node || IPV4_ADDR_SAME(&router, &ospf->router_id);
+	return routes_to_router(ospf, router) || IPV4_ADDR_SAME(&router, &ospf->router_id);
 }
 
 /*

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Reads summary LSAs. A summary with the metric LSInfinity announces that its prefix is
- * unreachable.
+ * Reads summary LSAs, and finds the routers that advertise them. A summary with the metric
+ * LSInfinity announces that its prefix is unreachable.
  */
 #ifndef PIC_OSPFD_SUMMARY_H
 #define PIC_OSPFD_SUMMARY_H
@@ -46,6 +46,18 @@ static inline struct ospf_lsa *summary_find(struct ospf_area *area, const struct
 	return lsa && !IS_LSA_MAXAGE(lsa) && summary_prefix(lsa).prefixlen == prefix->prefixlen
 		       ? lsa
 		       : NULL;
+}
+
+/* Returns ospfd's routes to a border router, one for each area. NULL if it is not reached. */
+static inline const struct list *routes_to_router(const struct ospf *ospf, struct in_addr router)
+{
+	struct prefix key = {.family = AF_INET, .prefixlen = IPV4_MAX_BITLEN, .u.prefix4 = router};
+	struct route_node *node = ospf->new_rtrs ? route_node_lookup(ospf->new_rtrs, &key) : NULL;
+
+	if (!node)
+		return NULL;
+	route_unlock_node(node);
+	return node->info;
 }
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "watch.h"
 
+#include "common/timer.h"
 #include "instance.h"
 #include "originate.h"
 #include "receive.h"
@@ -13,7 +14,8 @@
 #define POLL_MSEC 500
 
 static struct event_loop *loop;
-static struct event *look_soon, *look_later, *originate_soon;
+static struct event *look_soon, *originate_soon;
+static struct timer look_later;
 static void (*calculate)(struct event *event), (*run_border_task)(struct event *event);
 static void (*check_ages)(struct event *event);
 
@@ -70,6 +72,11 @@ static void take_over(struct event *timer, void (**original)(struct event *),
 	timer->func = ours;
 }
 
+static void look_again(void *arg)
+{
+	look(NULL);
+}
+
 static void look(struct event *event)
 {
 	int64_t wait = POLL_MSEC;
@@ -97,8 +104,8 @@ static void look(struct event *event)
 		instance->round++;
 		receive_update(instance);
 	}
-	event_cancel(&look_later);
-	event_add_timer_msec(loop, look, NULL, wait, &look_later);
+	timer_cancel(&look_later);
+	timer_add(&main_timers, look_again, NULL, wait, &look_later);
 }
 
 /* As an event, look() runs before the SPF timer that the LSA is about to start. */
@@ -144,7 +151,7 @@ void watch_start(struct event_loop *main_loop)
 void watch_stop(void)
 {
 	event_cancel(&look_soon);
-	event_cancel(&look_later);
+	timer_cancel(&look_later);
 	event_cancel(&originate_soon);
 	loop = NULL;
 	instances_collect(true, receive_withdraw_all);

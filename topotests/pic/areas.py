@@ -92,6 +92,9 @@ class Areas(FedNetwork):
         for name in BORDERS:
             until(lambda: self["e1"].loopback in self[name].run("ip", "route"), f"{name} to reach e1")
         until(lambda: self.summaries(SUMMARY, observer).keys() == set(BORDERS), "both summaries")
+        # A summary may arrive seconds before the router LSAs that lead to its border router, and counts only then.
+        for name in BORDERS:
+            until(lambda: self[name].loopback in self[observer].ask("ospfd", "show ip ospf border-routers"), name)
 
     def kill_e1(self) -> None:
         self["e1"].ip(*(f"link set to-{name} down" for name in BORDERS))

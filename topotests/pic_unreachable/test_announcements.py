@@ -9,6 +9,7 @@ import pytest
 from pic import table
 from pic.areas import BORDERS, SUMMARY, Areas
 from pic.bird import channel
+from pic.fed import RANGES
 from pic.wait import until
 
 INFINITY, LAST_RESORT = 0xFFFFFF, 0xFF0000
@@ -120,6 +121,32 @@ def test_partition_draws_a_specific_route_from_the_other_border_router(net):
         net.mend("abr1", "e1")
         net.restore_transit()
     wait_summaries(net, host(net), {"abr1": 10})
+
+
+def test_partition_ends_although_the_other_border_router_misses_the_return(net):
+    """abr2 hears nothing from the backbone for as long as abr1 advertises the prefix."""
+    net.cut("abr1", "e1")
+    wait_summaries(net, host(net), {"abr1": INFINITY, "abr2": 10}, "abr2")
+    wait_summaries(net, host(net), {"abr2": 10}, "abr2")
+    with net.deaf("bird", "abr2"):
+        with net["e1"].paused("ospfd"):
+            net.mend("abr1", "e1")
+            net.restore_transit()
+        wait_summaries(net, host(net), {}, "abr2")
+    wait_summaries(net, host(net), {})
+
+
+def test_answer_ends_when_the_partitioned_border_router_is_gone(net):
+    net.cut("abr1", "e1")
+    wait_summaries(net, host(net), {"abr1": INFINITY, "abr2": 10})
+    net.cut("stock", "abr1")
+    until(lambda: "abr2" not in net.summaries(host(net)), "abr2 to stop advertising the prefix")
+    net.wait_delivery("e1")
+    net.mend("stock", "abr1")
+    net.route("stock", "abr1", RANGES[0])
+    with net["e1"].paused("ospfd"):
+        net.mend("abr1", "e1")
+        net.restore_transit()
 
 
 def test_border_router_that_was_cut_off_from_the_backbone_tells_of_the_return(net):
