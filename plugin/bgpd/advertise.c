@@ -11,9 +11,12 @@
 #include "update_hold.h"
 
 /* The longest that an update is held, if no best-path selection caused it. */
+#define IDLE_TICK_MSEC 100
+/* Ticks come sooner for a second after an update was sent, as the rest of a table may follow. */
 #define TICK_MSEC 25
+#define TICKS_UNTIL_IDLE 40
 #define BUSY_TICK_MSEC 1
-#define MERGE_TICKS 200
+#define MERGE_SECONDS 5
 
 static const struct family {
 	afi_t afi;
@@ -329,15 +332,34 @@ static void ask_for_route_reports(struct bgp *bgp)
 			bgp_zebra_announce_table(bgp, afi, SAFI_UNICAST);
 }
 
+static long msec_to_next_tick(bool is_busy, uint32_t updates)
+{
+	static unsigned int ticks_left;
+	static uint32_t last_updates;
+
+	if (updates != last_updates)
+		ticks_left = TICKS_UNTIL_IDLE;
+	last_updates = updates;
+	if (is_busy)
+		return BUSY_TICK_MSEC;
+	if (!ticks_left)
+		return IDLE_TICK_MSEC;
+	ticks_left--;
+	return TICK_MSEC;
+}
+
 static void tick(void *arg)
 {
+	static time_t merged_at;
 	bool is_needed = false, is_busy = false;
-	static unsigned int ticks;
+	bool is_merge_due = monotime(NULL) - merged_at >= MERGE_SECONDS;
+	uint32_t updates = 0;
 	struct listnode *node;
 	struct bgp *bgp;
 
 	is_due_now = false;
-	ticks++;
+	if (is_merge_due)
+		merged_at = monotime(NULL);
 	for (ALL_LIST_ELEMENTS_RO(bm->bgp, node, bgp)) {
 		if (!instance_has_alternates(bgp)) {
 			instance_of(bgp)->waits_for_fib = false;
@@ -349,12 +371,13 @@ static void tick(void *arg)
 		ask_for_route_reports(bgp);
 		follow_deferral(bgp);
 		walk_groups(bgp, follow_group);
-		if (ticks % MERGE_TICKS == 0)
+		if (is_merge_due)
 			walk_groups(bgp, merge_group);
 		is_busy |= update_hold_let_through(bgp);
+		updates += update_hold_count_sent(bgp);
 	}
 	if (is_needed)
-		timer_add(&main_timers, tick, NULL, is_busy ? BUSY_TICK_MSEC : TICK_MSEC, &timer);
+		timer_add(&main_timers, tick, NULL, msec_to_next_tick(is_busy, updates), &timer);
 }
 
 static void tick_now(void)

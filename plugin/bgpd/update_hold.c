@@ -80,6 +80,18 @@ bool update_hold_let_through(struct bgp *bgp)
 	return is_busy;
 }
 
+uint32_t update_hold_count_sent(struct bgp *bgp)
+{
+	struct listnode *node;
+	struct peer *peer;
+	uint32_t count = 0;
+
+	for (ALL_LIST_ELEMENTS_RO(bgp->peer, node, peer))
+		if (needs_hold(peer))
+			count += peer->update_out;
+	return count;
+}
+
 bool update_hold_end(struct bgp *bgp)
 {
 	bool was_closed = false;

@@ -13,6 +13,8 @@
 void update_hold_begin(struct bgp *bgp);
 /* Sends the held updates, and holds later ones. Returns whether some peer may have more waiting. */
 bool update_hold_let_through(struct bgp *bgp);
+/* Returns a number that changes whenever one of those peers is sent an update. */
+uint32_t update_hold_count_sent(struct bgp *bgp);
 /* Lets bgpd send updates by itself again. Returns whether any peer's updates were being held. */
 bool update_hold_end(struct bgp *bgp);
 
