@@ -8,7 +8,6 @@
 #include "path.h"
 #include "pic_memory.h"
 
-#define VALID_BITS (BGP_NEXTHOP_VALID | BGP_NEXTHOP_LABELED_VALID)
 /*
  * The least time between two runs of unreachable_enforce(). FRR 10 selects one prefix per call, and
  * a run for each would cost more than the selection.
@@ -36,6 +35,11 @@ static struct bgp_nexthop_cache_head *nexthops_of(vrf_id_t vrf, const struct pre
 	return bgp ? &bgp->nexthop_cache_table[family2afi(prefix->family)] : NULL;
 }
 
+/*
+ * bgpd takes a next hop that resolves to nothing as invalid for every kind of path, so we hide the
+ * number of its resolutions. The flag for labels is left alone, because it could not be restored:
+ * FRR 10.7 erases a resolution's labels whenever zebra reports that its link is up.
+ */
 static void set_validity(const struct unreachable *unreachable, bool is_valid)
 {
 	struct prefix prefix = prefix_to_frr(&unreachable->prefix);
@@ -45,18 +49,20 @@ static void set_validity(const struct unreachable *unreachable, bool is_valid)
 	if (!nexthops)
 		return;
 	frr_each (bgp_nexthop_cache, nexthops, nexthop) {
-		unsigned int before = nexthop->flags;
+		unsigned int before = nexthop->nexthop_num;
 
 		if (!prefix_match(&prefix, &nexthop->prefix) ||
 		    CHECK_FLAG(nexthop->flags, BGP_NEXTHOP_EVPN_INCOMPLETE))
 			continue;
-		UNSET_FLAG(nexthop->flags, VALID_BITS);
+		nexthop->nexthop_num = 0;
 		for (const struct nexthop *resolved = nexthop->nexthop; is_valid && resolved;
 		     resolved = resolved->next)
-			SET_FLAG(nexthop->flags,
-				 resolved->nh_label ? VALID_BITS : BGP_NEXTHOP_VALID);
-		if (nexthop->flags == before)
+			nexthop->nexthop_num++;
+		if (nexthop->nexthop_num == before)
 			continue;
+		UNSET_FLAG(nexthop->flags, BGP_NEXTHOP_VALID);
+		if (nexthop->nexthop_num)
+			SET_FLAG(nexthop->flags, BGP_NEXTHOP_VALID);
 		/* A peer at this next hop could not connect meanwhile. Have it try at once. */
 		if (is_valid)
 			UNSET_FLAG(nexthop->flags, BGP_NEXTHOP_PEER_NOTIFIED);
@@ -105,14 +111,15 @@ static bool has_outlasted_hold_time(const struct bgp_nexthop_cache *nexthop,
 	       !CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT);
 }
 
-/* Returns why a dead prefix need no longer be avoided, or NULL. This router decides that alone. */
-static const char *find_way_out(const struct channel_record *record)
+/* Returns why a dead prefix may be alive after all, or NULL. This router decides that alone. */
+static const char *find_sign_of_life(const struct channel_record *record, bool *has_paths)
 {
 	struct prefix prefix = prefix_to_frr(&record->prefix);
 	struct bgp_nexthop_cache_head *nexthops = nexthops_of(record->vrf, &prefix);
 	struct bgp_nexthop_cache *nexthop;
-	bool has_paths = false, is_overdue = true;
+	bool is_overdue = true;
 
+	*has_paths = false;
 	for (nexthop = nexthops ? bgp_nexthop_cache_first(nexthops) : NULL; nexthop;
 	     nexthop = bgp_nexthop_cache_next(nexthops, nexthop)) {
 		if (!prefix_match(&prefix, &nexthop->prefix))
@@ -121,49 +128,62 @@ static const char *find_way_out(const struct channel_record *record)
 			return "a peer there answers";
 		if (LIST_EMPTY(&nexthop->paths))
 			continue;
-		has_paths = true;
+		*has_paths = true;
 		is_overdue = is_overdue && has_outlasted_hold_time(nexthop, record);
 	}
-	if (has_paths)
-		return is_overdue ? "its paths have outlasted the hold time" : NULL;
-	/* A lost host route stays dead, as another protocol's next hop may depend on it. */
-	return record->type == CHANNEL_UNANNOUNCED ? "no path leads there" : NULL;
+	return *has_paths && is_overdue ? "its paths have outlasted the hold time" : NULL;
 }
 
-static void answer(const struct channel_record *record)
+static void answer(const struct channel_record *record, enum channel_type type, const char *reason)
 {
-	const char *reason = find_way_out(record);
 	char text[PIC_PREFIX_STRLEN];
 
-	if (!reason)
-		return;
-	zlog_info("PIC: %s is no longer held to be unreachable: %s",
-		  pic_prefix_str(&record->prefix, text), reason);
+	if (reason)
+		zlog_info("PIC: %s is no longer held to be unreachable: %s",
+			  pic_prefix_str(&record->prefix, text), reason);
 	sender_send_urgent(&(struct channel_record){
-		.type = CHANNEL_REACHABLE, .vrf = record->vrf, .prefix = record->prefix});
+		.type = type, .vrf = record->vrf, .prefix = record->prefix});
 }
 
-void unreachable_take(const struct channel_record *record)
+static void set_dead(const struct channel_record *record, bool is_dead)
 {
-	bool invalidates =
-		record->type == CHANNEL_UNREACHABLE || record->type == CHANNEL_UNANNOUNCED;
 	struct unreachable *unreachable;
 
 	LIST_FOREACH (unreachable, &known, entry)
 		if (unreachable->vrf == record->vrf &&
 		    !pic_prefix_cmp(&unreachable->prefix, &record->prefix))
 			break;
-	if (unreachable && record->type == CHANNEL_REACHABLE)
+	if (unreachable && !is_dead)
 		forget(unreachable);
-	if (!unreachable && invalidates) {
+	if (!unreachable && is_dead) {
 		unreachable =
 			pic_dup(&(struct unreachable){.vrf = record->vrf, .prefix = record->prefix},
 				sizeof(*unreachable));
 		LIST_INSERT_HEAD(&known, unreachable, entry);
 		set_validity(unreachable, false);
 	}
-	if (invalidates || record->type == CHANNEL_DOUBTED)
-		answer(record);
+}
+
+void unreachable_take(const struct channel_record *record)
+{
+	const char *sign_of_life;
+	bool has_paths;
+
+	if (record->type < CHANNEL_UNREACHABLE || record->type > CHANNEL_REACHABLE)
+		return;
+	if (record->type == CHANNEL_REACHABLE) {
+		set_dead(record, false);
+		return;
+	}
+	sign_of_life = find_sign_of_life(record, &has_paths);
+	/* Once its paths are gone, a peer that lost its host route may connect by another route. */
+	set_dead(record, has_paths || record->type != CHANNEL_DOUBTED);
+	if (sign_of_life)
+		answer(record, CHANNEL_REACHABLE, sign_of_life);
+	else if (!has_paths && record->type == CHANNEL_UNANNOUNCED)
+		answer(record, CHANNEL_REACHABLE, "no path leads there");
+	else if (!has_paths && record->type == CHANNEL_DOUBTED)
+		answer(record, CHANNEL_UNUSED, NULL);
 }
 
 void unreachable_enforce(void)

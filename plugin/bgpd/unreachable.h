@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Keeps BGP next hops invalid while they lie in a prefix that the IGP has announced as unreachable,
+ * Keeps BGP next hops invalid while they lie in a prefix that zebra's module holds to be dead,
  * since zebra's next-hop tracking still resolves them. It also tells zebra's module when BGP shows
  * that a prefix need not be avoided any more. Main thread only.
  */

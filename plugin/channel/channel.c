@@ -79,6 +79,7 @@ static const char *check(const struct channel_record *record)
 	case CHANNEL_DOUBTED:
 	case CHANNEL_UNANNOUNCED:
 	case CHANNEL_REACHABLE:
+	case CHANNEL_UNUSED:
 		return is_canonical(&record->prefix) ? NULL : "an invalid prefix";
 	case CHANNEL_NEXTHOP_DOWN:
 	case CHANNEL_NEXTHOP_UP:

@@ -19,7 +19,7 @@
  * first datagram is of another version, zebra keeps the connection open and ignores all that it
  * carries. If that datagram is a greeting, zebra answers with its own.
  */
-#define CHANNEL_MAGIC 0x50494303U
+#define CHANNEL_MAGIC 0x50494304U
 #define CHANNEL_VERSION_MASK 0xffU
 #define CHANNEL_VERSION (CHANNEL_MAGIC & CHANNEL_VERSION_MASK)
 /* Added to the path of zebra's API socket, which both daemons know. */
@@ -81,6 +81,8 @@ enum channel_type {
 	CHANNEL_UNANNOUNCED,
 	/* From zebra: the prefix is back. From bgpd: there is no reason left to avoid it. */
 	CHANNEL_REACHABLE,
+	/* From bgpd: no path has a next hop in the dead prefix any more. */
+	CHANNEL_UNUSED,
 	/* The record's one next hop is losing prefixes fast. bgpd repeats this while it is. */
 	CHANNEL_BURST,
 };

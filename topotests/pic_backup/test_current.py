@@ -32,7 +32,7 @@ def has_standby(net, prefix=PREFIX):
 
 def tell_zebra(net, prefix, backup=None):
     """Speaks as bgpd's module would, so that zebra holds what bgpd has not chosen."""
-    magic, backups, no_label, ipv4 = 0x50494303, 1, 2**32 - 1, 1
+    magic, backups, no_label, ipv4 = 0x50494304, 1, 2**32 - 1, 1
     network = ipaddress.ip_network(prefix)
     record = struct.pack(
         "=BBB16sBII", backups, bool(backup), ipv4, network[0].packed, network.prefixlen, 0, 7 if backup else 0

@@ -8,10 +8,33 @@
 
 struct connection connections[MAX_CONNECTIONS];
 static uint64_t datagrams;
+/*
+ * The records for which bgpd's socket had no room. It takes only a few hundred datagrams, and that
+ * many egresses can be lost while bgpd is busy with the first.
+ */
+static struct channel_datagram backlog;
+
+static bool is_bgpd(const struct connection *connection)
+{
+	return connection->is_open && connection->role == CHANNEL_BGPD;
+}
+
+static void send_backlog(void)
+{
+	bool is_sent = true;
+
+	for (unsigned int i = 0; backlog.size && i < MAX_CONNECTIONS; i++)
+		if (is_bgpd(&connections[i]))
+			is_sent &= send(connections[i].fd, backlog.bytes, backlog.size,
+					MSG_NOSIGNAL) >= 0;
+	if (is_sent)
+		backlog.size = 0;
+}
 
 void connection_count_datagram(const struct connection *connection)
 {
 	datagrams += connection->role == CHANNEL_BGPD || connection->has_sent_backups;
+	send_backlog();
 }
 
 /* We cannot read another version's CHANNEL_HELLO, so we ask the kernel who has sent it. */
@@ -71,7 +94,7 @@ void connections_report_other_builds(json_object *report)
 bool connections_include_bgpd(void)
 {
 	for (unsigned int i = 0; i < MAX_CONNECTIONS; i++)
-		if (connections[i].is_open && connections[i].role == CHANNEL_BGPD)
+		if (is_bgpd(&connections[i]))
 			return true;
 	return false;
 }
@@ -79,9 +102,13 @@ bool connections_include_bgpd(void)
 /* A bgpd that cannot keep up is made to connect again, and is then told everything. */
 void connections_tell_bgpd(const struct channel_record *record)
 {
+	if (channel_put(&backlog, record)) {
+		send_backlog();
+		return;
+	}
+	backlog.size = 0;
 	for (unsigned int i = 0; i < MAX_CONNECTIONS; i++)
-		if (connections[i].is_open && connections[i].role == CHANNEL_BGPD &&
-		    !channel_send(connections[i].fd, record))
+		if (is_bgpd(&connections[i]))
 			shutdown(connections[i].fd, SHUT_RDWR);
 }
 

@@ -29,7 +29,7 @@ struct connection {
 
 extern struct connection connections[MAX_CONNECTIONS];
 
-/* Notes that a datagram has been read from a connection. */
+/* Notes that a datagram has been read from a connection, and sends bgpd what had to wait. */
 void connection_count_datagram(const struct connection *connection);
 
 /* Notes that a connection is from a module of another build. The log says so once for a process. */

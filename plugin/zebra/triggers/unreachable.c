@@ -122,8 +122,7 @@ static void set_dead(struct unreachable *unreachable, bool is_dead)
 	unreachable->is_dead = is_dead;
 	if (pic_fault_set(unreachable->netns->chain, &fault, is_dead))
 		rescan_retry_soon(unreachable->netns);
-	if (unreachable->announcement)
-		tell_bgpd(unreachable);
+	tell_bgpd(unreachable);
 }
 
 static void forget(struct unreachable *unreachable)
@@ -156,15 +155,15 @@ static bool is_over(const struct unreachable *unreachable)
 {
 	if (!vrfs_find(unreachable->vrf))
 		return true;
+	/* bgpd keeps the paths that we declared invalid, so only it knows when they are gone. */
 	if (!unreachable->announcement)
-		return !has_nexthop(unreachable);
+		return !connections_include_bgpd() && !has_nexthop(unreachable);
 	if (age_seconds(unreachable) > LONGEST_SECONDS)
 		return true;
 	if (unreachable->announcement != CHANNEL_UNANNOUNCED)
 		return false;
 	if (!unreachable->is_dead)
 		return !has_route(unreachable);
-	/* bgpd keeps the paths that we declared invalid, so only it knows when they are gone. */
 	return !connections_include_bgpd() &&
 	       (!has_nexthop(unreachable) || age_seconds(unreachable) > HOLD_SECONDS);
 }
@@ -250,8 +249,12 @@ void unreachable_take(const struct vrf_copy *vrf, const struct channel_record *r
 	struct unreachable *unreachable = find(vrf->netns, vrf->table->id, &record->prefix);
 	char text[PIC_PREFIX_STRLEN];
 
-	if (record->type == CHANNEL_REACHABLE) {
+	if (record->type == CHANNEL_REACHABLE || record->type == CHANNEL_UNUSED) {
 		if (!unreachable || !unreachable->is_dead)
+			return;
+		/* A lost host route stays dead while another protocol's next hop depends on it. */
+		if (record->type == CHANNEL_UNUSED &&
+		    (unreachable->announcement || has_nexthop(unreachable)))
 			return;
 		history_set_cause(vrf->netns->history, "%s no longer held to be unreachable",
 				  pic_prefix_str(&record->prefix, text));

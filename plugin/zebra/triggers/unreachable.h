@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Tracks prefixes that are dead although a shorter route covers them: lost host routes, and
- * prefixes that OSPF's border routers announce as unreachable. Each is a fault in the chain until a
- * route for exactly that prefix arrives, no path leads there any more, or bgpd's module finds it
- * alive. Dataplane thread only.
+ * prefixes that OSPF's border routers announce as unreachable. Each is a fault in the chain, and an
+ * invalid next hop in bgpd, until a route for exactly that prefix arrives, no path leads there any
+ * more, or bgpd's module finds it alive. Dataplane thread only.
  */
 #ifndef PIC_ZEBRA_TRIGGERS_UNREACHABLE_H
 #define PIC_ZEBRA_TRIGGERS_UNREACHABLE_H
