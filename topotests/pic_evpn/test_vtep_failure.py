@@ -178,3 +178,32 @@ def test_large_table_takes_no_more_writes_and_no_more_memory_than_plain_routes(n
         check_repaired(net, before)
         net.revive_vtep("v1")
     net.wait_delivery("v1")
+
+
+def test_vteps_with_one_router_mac_do_not_protect_each_other(net):
+    """The FDB sends all their traffic to one of them, whichever path the kernel chooses."""
+
+    def paths(prefix):
+        return sum(len(pathlist["paths"]) for pathlist in net.r1.pic(f"route {prefix}").get("pathlists", [])[:1])
+
+    net.set_router_mac("v2", net.router_macs["v1"])
+    net.resize(SIZE)
+    for name in VTEPS:
+        net.announce(name)
+    until(lambda: all(paths(one) == 2 for one in PREFIXES), "ECMP")
+    net.r1.wait_quiet()
+    receiver, other = VTEPS if net.entries()[net.router_macs["v1"]] == net["v1"].loopback else VTEPS[::-1]
+    net.check_delivery(receiver)
+    assert net.r1.coverage("protectedByPic") == 0
+    rows = [row for row in net.r1.pic("unprotected")["unprotected"] if row["reason"] == "shared-router-mac"]
+    assert [(row["nexthop"], row["routes"]) for row in rows] == [(net[other].loopback, SIZE)] * 2
+    for failure in (f"nexthop {net[receiver].loopback}", f"interface to-{receiver}"):
+        assert net.r1.pic(f"what-if {failure}")["darkSharedRouterMac"] == 2 * SIZE
+    assert net.r1.pic(f"what-if nexthop {net[other].loopback}")["moved"] == 2 * SIZE
+    with net.r1.paused("bgpd"):
+        net.lose_vtep(other)
+        net.wait_delivery(receiver)
+        net.revive_vtep(other)
+        net.lose_vtep(receiver)
+        assert net.burst().dark == set(net.probed)
+    net.wait_delivery(other)

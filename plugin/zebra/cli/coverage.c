@@ -2,6 +2,7 @@
 /* Reports which routes are protected, for "show pic summary" and "show pic unprotected". */
 #include "report.h"
 
+#include "blind_spot.h"
 #include "linux/inspect.h"
 #include "pic_flatten.h"
 #include "zebra/routes/sources.h"
@@ -20,6 +21,9 @@ enum protection {
 	NO_PATH,
 	SOURCE_ON_LINK,
 	BACKUP_WOULD_LOOP,
+	NEEDS_HOST_ONLY,
+	STAYS_RESOLVED,
+	SHARED_ROUTER_MAC,
 	PROTECTIONS
 };
 
@@ -70,16 +74,40 @@ static enum protection protection_of(struct netns *netns, const struct pic_pathl
 	return pathlist->count > 1 ? SECOND_PATH_UNUSABLE : NO_SECOND_PATH;
 }
 
-static void list_unprotected(const struct inquiry *inquiry, const struct pic_pathlist *pathlist,
+/* A second path protects nothing against a failure that the chain would not see. */
+static enum protection heed_blind_spots(struct netns *netns, const struct pic_pathlist *pathlist,
+					const struct fib_group *group, enum protection protection,
+					const struct pic_nexthop **culprit)
+{
+	for (unsigned int i = 0; protection <= BY_PIC && i < pathlist->flat_count; i++) {
+		const struct pic_nexthop *nexthop =
+			pathlist->paths[pathlist->flat[i].path_index].nexthop;
+		enum blind_spot spot =
+			blind_spot_of_resolution(fib_group_table(group), netns->chain, nexthop);
+		struct pic_addr receiver;
+
+		if (blind_spot_diverts(nexthop, &receiver))
+			protection = SHARED_ROUTER_MAC;
+		else if (spot)
+			protection = spot == BLIND_SPOT_NEEDS_HOST_ONLY ? NEEDS_HOST_ONLY
+									: STAYS_RESOLVED;
+		if (protection > BY_PIC)
+			*culprit = nexthop;
+	}
+	return protection;
+}
+
+static void list_unprotected(const struct inquiry *inquiry, const struct pic_nexthop *nexthop,
 			     enum protection protection, size_t routes)
 {
 	static const char *const names[] = {[NO_SECOND_PATH] = "no-second-path",
 					    [SECOND_PATH_UNUSABLE] = "second-path-unusable",
 					    [NO_PATH] = "no-path",
 					    [SOURCE_ON_LINK] = "source-on-primary-link",
-					    [BACKUP_WOULD_LOOP] = "backup-would-loop"};
-	const struct pic_nexthop *nexthop =
-		pathlist->paths[pathlist->flat_count ? pathlist->flat[0].path_index : 0].nexthop;
+					    [BACKUP_WOULD_LOOP] = "backup-would-loop",
+					    [NEEDS_HOST_ONLY] = "needs-host-only",
+					    [STAYS_RESOLVED] = "nexthop-stays-resolved",
+					    [SHARED_ROUTER_MAC] = "shared-router-mac"};
 	json_object *item;
 	char key[32];
 
@@ -91,14 +119,14 @@ static void list_unprotected(const struct inquiry *inquiry, const struct pic_pat
 	add_count(item, "routes", routes);
 }
 
-static void count_routes(const struct inquiry *inquiry, const struct pic_pathlist *pathlist,
+static void count_routes(const struct inquiry *inquiry, const struct pic_nexthop *nexthop,
 			 uint8_t family, enum protection protection, size_t routes)
 {
 	struct census *census = inquiry->state;
 
 	census->routes[family][protection] += routes;
 	if (census->lists_unprotected && protection > BY_PIC && routes)
-		list_unprotected(inquiry, pathlist, protection, routes);
+		list_unprotected(inquiry, nexthop, protection, routes);
 }
 
 static void count_pathlist(struct pic_pathlist *pathlist, const struct inquiry *inquiry)
@@ -108,6 +136,9 @@ static void count_pathlist(struct pic_pathlist *pathlist, const struct inquiry *
 	struct fib_group_info info;
 
 	while ((group = fib_group_next(pathlist, group))) {
+		const struct pic_nexthop *nexthop =
+			pathlist->paths[pathlist->flat_count ? pathlist->flat[0].path_index : 0]
+				.nexthop;
 		enum protection protection;
 		size_t exposed;
 
@@ -115,9 +146,11 @@ static void count_pathlist(struct pic_pathlist *pathlist, const struct inquiry *
 			continue;
 		fib_group_describe(group, &info);
 		protection = protection_of(inquiry->netns, pathlist, group, &info);
+		protection =
+			heed_blind_spots(inquiry->netns, pathlist, group, protection, &nexthop);
 		exposed = protection <= BY_PIC ? sources_in_group(&census->sources, &info) : 0;
-		count_routes(inquiry, pathlist, info.family, protection, info.routes - exposed);
-		count_routes(inquiry, pathlist, info.family, SOURCE_ON_LINK, exposed);
+		count_routes(inquiry, nexthop, info.family, protection, info.routes - exposed);
+		count_routes(inquiry, nexthop, info.family, SOURCE_ON_LINK, exposed);
 	}
 }
 
@@ -160,9 +193,8 @@ static void list_family(const struct inquiry *inquiry, uint8_t family)
 	json_object_string_add(item, "family", family == PIC_IPV4 ? "ipv4" : "ipv6");
 	put_counter(item, "protectedByKernel", routes[BY_KERNEL]);
 	put_counter(item, "protectedByPic", routes[BY_PIC]);
-	put_counter(item, "unprotected",
-		    routes[NO_SECOND_PATH] + routes[SECOND_PATH_UNUSABLE] + routes[NO_PATH] +
-			    routes[SOURCE_ON_LINK] + routes[BACKUP_WOULD_LOOP]);
+	for (enum protection protection = BY_PIC + 1; protection < PROTECTIONS; protection++)
+		add_count(item, "unprotected", routes[protection]);
 	for (enum reason reason = REASON_FIRST_PASSED; reason < REASONS; reason++)
 		add_count(item, "passedThrough", vrfs_count(inquiry->subject.vrf, family, reason));
 }

@@ -9,6 +9,8 @@
 #define LOOP_ADVICE \
 	"The other exit prefers our path, and would send the traffic back. Set\n" \
 	"\"pic repair-interface\" on both exits, for the link or tunnel between them.\n"
+#define HOST_ONLY_ADVICE \
+	"A shorter route would hide the loss of the next hop. Set \"pic resolve host-only\".\n"
 
 /* Returns "ADDRESS on INTERFACE", or whichever of the two the object has, or else its kind. */
 static const char *label(json_object *object, const char *address_key, char *buffer)
@@ -251,7 +253,7 @@ void text_nexthops(struct vty *vty, json_object *report)
 void text_unprotected(struct vty *vty, json_object *report)
 {
 	char buffer[LABEL_SIZE];
-	bool would_loop = false;
+	bool would_loop = false, needs_host_only = false;
 	json_object *item;
 
 	vty_out(vty, "Unprotected:%s\n", get_item(report, "unprotected", 0) ? "" : " none");
@@ -259,9 +261,12 @@ void text_unprotected(struct vty *vty, json_object *report)
 		vty_out(vty, "  %10u  %-22s %s\n", get_number(item, "routes"),
 			get_text(item, "reason"), label(item, "nexthop", buffer));
 		would_loop |= strmatch(get_text(item, "reason"), "backup-would-loop");
+		needs_host_only |= strmatch(get_text(item, "reason"), "needs-host-only");
 	}
 	if (would_loop)
 		vty_out(vty, LOOP_ADVICE);
+	if (needs_host_only)
+		vty_out(vty, HOST_ONLY_ADVICE);
 	print_passed(vty, report);
 }
 
@@ -284,6 +289,16 @@ void text_what_if(struct vty *vty, json_object *report)
 	if (get_number(report, "darkBackupWouldLoop"))
 		vty_out(vty, "%10u of those have a backup that would loop\n" LOOP_ADVICE,
 			get_number(report, "darkBackupWouldLoop"));
+	if (get_number(report, "darkNeedsHostOnly"))
+		vty_out(vty,
+			"%10u of those have a next hop that would lose only its host route\n" HOST_ONLY_ADVICE,
+			get_number(report, "darkNeedsHostOnly"));
+	if (get_number(report, "darkStaysResolved"))
+		vty_out(vty, "%10u of those have a next hop that would stay resolved\n",
+			get_number(report, "darkStaysResolved"));
+	if (get_number(report, "darkSharedRouterMac"))
+		vty_out(vty, "%10u of those have a VTEP with the router MAC of the failed one\n",
+			get_number(report, "darkSharedRouterMac"));
 	if (get_number(report, "labelsMoved") || get_number(report, "labelsDark"))
 		vty_out(vty, "%10u local labels move, and %u go dark\n",
 			get_number(report, "labelsMoved"), get_number(report, "labelsDark"));

@@ -2,6 +2,7 @@
 /* Answers "show pic what-if" by flattening each pathlist under a supposed failure. */
 #include "report.h"
 
+#include "blind_spot.h"
 #include "linux/inspect.h"
 #include "linux/lsp.h"
 #include "pic_flatten.h"
@@ -57,15 +58,45 @@ static void add_move(const struct inquiry *inquiry, const struct pic_pathlist *p
 	json_object_put(to);
 }
 
+/* Returns why the failure of the subject's next hop would cause no repair, if it is in use. */
+static enum blind_spot find_blind_spot(const struct inquiry *inquiry,
+				       const struct pic_pathlist *pathlist,
+				       const struct fib_group *group)
+{
+	for (unsigned int i = 0; i < pathlist->flat_count; i++) {
+		const struct pic_nexthop *nexthop =
+			pathlist->paths[pathlist->flat[i].path_index].nexthop;
+
+		if (pic_addr_equal(&nexthop->key.addr, &inquiry->subject.prefix.addr))
+			return blind_spot_of_resolution(fib_group_table(group),
+							inquiry->netns->chain, nexthop);
+	}
+	return BLIND_SPOT_NONE;
+}
+
 static void suppose_group(const struct inquiry *inquiry, const struct pic_pathlist *pathlist,
 			  const struct fib_group *group, size_t routes)
 {
 	const struct pic_view view = {.is_down = would_be_down, .arg = &inquiry->subject};
 	struct pic_chain *chain = inquiry->netns->chain;
+	enum blind_spot spot = find_blind_spot(inquiry, pathlist, group);
 	const struct pic_pathlist *taken;
 	struct pic_flat then;
 
 	pic_flatten(chain, pathlist, 1, &view, &then);
+	if (blind_spot_diverts_to_failure(chain, pathlist, &then, &view)) {
+		add_count(inquiry->report, "dark", routes);
+		add_count(inquiry->report, "darkSharedRouterMac", routes);
+		return;
+	}
+	if (spot) {
+		add_count(inquiry->report, "dark", routes);
+		add_count(inquiry->report,
+			  spot == BLIND_SPOT_NEEDS_HOST_ONLY ? "darkNeedsHostOnly"
+							     : "darkStaysResolved",
+			  routes);
+		return;
+	}
 	if (keeps_its_paths(pathlist, &then)) {
 		add_count(inquiry->report, "unaffected", routes);
 		return;
@@ -121,9 +152,16 @@ static void suppose(struct pic_pathlist *pathlist, const struct inquiry *inquiry
 
 static enum progress begin_counts(struct inquiry *inquiry)
 {
-	static const char *const counts[] = {
-		"unaffected",	       "moved",	      "dark",	   "darkDespiteBackup",
-		"darkBackupWouldLoop", "labelsMoved", "labelsDark"};
+	static const char *const counts[] = {"unaffected",
+					     "moved",
+					     "dark",
+					     "darkDespiteBackup",
+					     "darkBackupWouldLoop",
+					     "darkNeedsHostOnly",
+					     "darkStaysResolved",
+					     "darkSharedRouterMac",
+					     "labelsMoved",
+					     "labelsDark"};
 
 	for (size_t i = 0; i < array_size(counts); i++)
 		put_counter(inquiry->report, counts[i], 0);

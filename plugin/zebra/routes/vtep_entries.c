@@ -86,6 +86,15 @@ struct vtep_entries_state vtep_entries_read(const struct vtep_entries *entries)
 	};
 }
 
+struct pic_addr vtep_entries_receiver(const struct vtep_entries *entries)
+{
+	const struct zebra_neigh *neighbour = find_neighbour(entries);
+	struct zebra_mac *fdb_entry =
+		neighbour ? find_fdb_entry(entries->vrf, &neighbour->emac) : NULL;
+
+	return fdb_entry ? pic_addr_make(PIC_IPV4, compat_vtep_of(fdb_entry)) : entries->vtep;
+}
+
 bool vtep_entries_conflict(const struct vtep_entries *entries, const struct ethaddr *router_mac)
 {
 	const struct zebra_l3vni *l3vni = zl3vni_from_vrf(entries->vrf);

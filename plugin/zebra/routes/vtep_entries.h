@@ -38,6 +38,8 @@ vrf_id_t vtep_entries_vrf_of(uint32_t svi);
 uint32_t vtep_entries_flaps(void);
 
 struct vtep_entries_state vtep_entries_read(const struct vtep_entries *entries);
+/* Returns the VTEP that gets the packets for this one, by its router MAC and the FDB. */
+struct pic_addr vtep_entries_receiver(const struct vtep_entries *entries);
 /* Whether a hold with this router MAC might change where zebra's own routes send packets. */
 bool vtep_entries_conflict(const struct vtep_entries *entries, const struct ethaddr *router_mac);
 /* Takes the hold unless we have it, and has zebra write both entries even if it has them. */
