@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What a node's kernel would do with a packet, read without the module's help."""
 
+import os
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
 from pic.node import Node
+
+VERSION = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))
 
 # A link and a gateway, which may be empty. A route that discards has its type for a link.
 Hop = tuple[str, str]

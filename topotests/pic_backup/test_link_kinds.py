@@ -3,7 +3,7 @@
 
 import pytest
 
-from pic import links, table
+from pic import kernel, links, table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
@@ -26,8 +26,10 @@ def is_repaired_before_the_kernel_would(net):
 def test_carrier_loss_does_not_wait_for_the_kernels_next_round(kind):
     with Upstreams(2, link_kind=kind, blocks=[table.IPV4, table.IPV6], compat_mode=1) as net:
         net.load(100)
+        # As the manual says, an older kernel makes a bridge wait. There, only the repair is checked.
+        may_wait = kind == "bridge" and kernel.VERSION < (6, 8)
         # On a busy machine the kernel's second may pass before we have looked.
-        assert any(is_repaired_before_the_kernel_would(net) for _ in range(ATTEMPTS))
+        assert any(is_repaired_before_the_kernel_would(net) or may_wait for _ in range(ATTEMPTS))
         net.wait_rest()
         assert "to-u2" not in net.r1.pic("summary")["polledLinks"]
 
