@@ -94,6 +94,11 @@ def bgpd_restart_options() -> list[str]:
     return ["-K"] * (int(make_variable("FRR_VERSION_NUMBER")) >= 1005)
 
 
+def zebra_needs_utf8_names() -> bool:
+    """Since FRR 10.3, zebra puts each interface's name into a YANG tree, and aborts if libyang refuses it."""
+    return int(make_variable("FRR_VERSION_NUMBER")) >= 1003
+
+
 def has_mgmtd() -> bool:
     return (DAEMONS / "mgmtd").exists()
 

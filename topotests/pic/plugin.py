@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What every test run shares: the order of the files, what follows each topotest, and the closing line."""
 
+import contextlib
 from typing import Any, Generator
 
 import pytest
@@ -34,7 +35,9 @@ def pytest_runtest_makereport(item: Any) -> Generator[None, Any, None]:
         item.stash[HAS_FAILED] = True
         for net in network.abandon_all():
             for node in net.nodes.values():
-                node.save_state(item.name)
+                # An interface's name may hold any bytes, and an error here would end the whole run.
+                with contextlib.suppress(UnicodeError):
+                    node.save_state(item.name)
 
 
 @pytest.hookimpl(hookwrapper=True)

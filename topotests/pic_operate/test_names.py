@@ -3,11 +3,10 @@
 
 import json
 import os
-import subprocess
 
 import pytest
 
-from pic import model
+from pic import build, model
 from pic.upstreams import Upstreams
 from pic.wait import until
 
@@ -78,22 +77,27 @@ def test_name_that_is_not_text_is_refused_in_text(net, raw):
         assert net.r1.try_vtysh(f"show pic {command} {name}")[1] == f"% {answer['error']}\n"
 
 
+@pytest.fixture
+def link(net, raw):
+    """The name of a link of r1's, whose other end is "far"."""
+    name = os.fsdecode(raw)
+    if not name.isprintable() and build.zebra_needs_utf8_names():
+        pytest.skip("this zebra would abort")
+    net.r1.run("ip", "link", "add", name, "type", "veth", "peer", "name", "far")
+    net.r1.run("ip", "address", "add", "10.201.0.1/24", "dev", name)
+    net.r1.run("ip", "link", "set", name, "up")
+    net.r1.ip("link set far up")
+    yield name
+    net.r1.ip("link del far")
+
+
 @pytest.mark.parametrize("raw, shown", [("€€€€€".encode(), "€€€€€"), (b"caf\xe9", "caf\\xe9")], ids=["UTF-8", "other"])
-def test_name_from_the_kernel_is_text_in_every_report(net, raw, shown):
-    name, prefix = os.fsdecode(raw), "10.200.0.0/24"
-    r1 = net.r1
-
-    def ip(*words):
-        subprocess.run(r1.inside(["ip", *words]), check=True)
-
-    ip("link", "add", name, "type", "veth", "peer", "name", "far")
-    ip("address", "add", "10.201.0.1/24", "dev", name)
-    ip("link", "set", name, "up")
-    r1.ip("link set far up")
+def test_name_from_the_kernel_is_text_in_every_report(net, link, raw, shown):
+    r1, prefix = net.r1, "10.200.0.0/24"
     routes = [f"ip route {prefix} {gateway}" for gateway in ("10.201.0.2", net.address("u2", "r1"))]
     r1.configure(*routes)
     until(lambda: r1.members(prefix) == {shown, "to-u2"}, "the route")
-    assert r1.vtysh(f"show pic what-if interface {name}")
+    assert r1.vtysh(f"show pic what-if interface {link}")
     for report in f"route {prefix}", "pathlist", "nexthop", "graph":
         answer = r1.show(f"pic {report}")
         model.check(report, answer)
@@ -102,5 +106,4 @@ def test_name_from_the_kernel_is_text_in_every_report(net, raw, shown):
     r1.ip("link set far down")
     until(lambda: f"link {shown} down" in [event["trigger"] for event in r1.pic("events")["events"]], "the event")
     assert b"link " + raw + b" down" in (r1.directory / "zebra.log").read_bytes()
-    ip("link", "del", name)
     r1.configure(*(f"no {route}" for route in routes))
