@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from pic import build, releases
+from pic import build, releases, tool
 from pic.router import MODULES
 from pic.upstreams import Upstreams
 from pic.wait import until
@@ -24,8 +24,6 @@ WATCH_SECONDS = 2
 @pytest.fixture
 def net():
     with Upstreams(2) as network:
-        options = 'zebra_options="-M dplane_pic"\nbgpd_options="-M pic"\nospfd_options="-M pic"\n'
-        network.r1.write("/etc/frr/daemons", options)
         network.load(10)
         yield network
 
@@ -72,20 +70,10 @@ def restart(r1, daemon, modules=None):
     return lambda name: re.findall(r"PIC: .*(?:connect|another build).*", r1.log(name)[starts.get(name, 0) :])
 
 
-def status(net):
-    """It runs frr-pic as built, with the staged modules."""
-    tool = net.directory / "frr-pic"
-    text = (build.BUILD / "frr-pic").read_text()
-    for name, value in ("modules", build.staged("")), ("vtysh", build.stock_vtysh()):
-        text = re.sub(rf"(?m)^{name}=.*", f"{name}='{value}'", text)
-    tool.write_text(text)
-    return net.r1.attempt("bash", tool, "status")
-
-
 def check_protects(net):
     net.wait_rest()
     assert net.r1.pic("summary")["otherBuilds"] == []
-    assert status(net)[0] == 0
+    assert tool.status(net.r1)[0] == 0
     with net.r1.paused("bgpd"):
         net.cut("r1", "u1")
         net.wait_delivery("u2")
@@ -101,7 +89,7 @@ def test_zebra_names_a_module_of_another_build_once(net, other):
     (line,) = lines("zebra")
     assert "(bgpd): it is of another build" in line and len(lines("bgpd")) == 1
     (problem,) = re.findall("Problem: .*", r1.vtysh("show pic summary"))
-    result, output = status(net)
+    result, output = tool.status(net.r1)
     assert "another build" in problem and result == 1 and re.findall("Problem: .*", output) == [problem]
 
     restart(r1, "bgpd")
@@ -115,7 +103,7 @@ def test_bgpd_waits_in_silence_for_a_zebra_of_its_own_build(net, other):
     time.sleep(WATCH_SECONDS)
     (line,) = lines("bgpd")
     assert "another build" in line and len(lines("zebra")) == 1
-    result, output = status(net)
+    result, output = tool.status(net.r1)
     assert result == 1 and re.search("Problem: .*bgpd.* build of frr-pic", output)
 
     restart(r1, "zebra")
@@ -196,7 +184,7 @@ def test_bgpd_says_once_that_it_may_not_connect(net):
     net.r1.file(SOCKET).chmod(0)
     lines = restart(net.r1, "bgpd")
     until(lambda: lines("bgpd"), "bgpd's complaint")
-    result, output = status(net)
+    result, output = tool.status(net.r1)
     assert result == 1 and "Problem: bgpd's module is not connected" in output
     (line,) = lines("bgpd")
     assert "permission denied" in line
