@@ -38,6 +38,15 @@ static inline bool compat_skips_route_map(const struct prefix *prefix,
 	       nexthop->type == NEXTHOP_TYPE_IPV6 && (PIC_FRR_VERSION < 805 || !nexthop->ifindex);
 }
 
+/*
+ * In FRR 10.4 to 10.6, an inactive route that replaces a failed one gets the failed route's next
+ * hops, so the RIB no longer shows what its protocol sent.
+ */
+static inline bool compat_forgets_inactive_nexthops(void)
+{
+	return PIC_FRR_VERSION >= 1004 && PIC_FRR_VERSION <= 1006;
+}
+
 /* Returns the value of zebra's --ecmp option. */
 static inline unsigned int compat_multipath_limit(void)
 {

@@ -54,11 +54,6 @@ def bgpd_acts_on_link_down() -> bool:
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1005
 
 
-def zebra_mistakes_inactive_nexthops() -> bool:
-    """In FRR 10.4 to 10.6, a new route with an inactive next hop gets the inactive next hop of the old route."""
-    return 1004 <= int(make_variable("FRR_VERSION_NUMBER")) <= 1006
-
-
 def zebra_filters_ipv4_over_ipv6() -> bool:
     """Since FRR 8.5, "ip protocol" also applies to an IPv4 route with a connected, global IPv6 next hop."""
     return int(make_variable("FRR_VERSION_NUMBER")) >= 805

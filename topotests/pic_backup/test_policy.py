@@ -142,9 +142,7 @@ def test_route_that_zebra_refuses_after_a_repair_is_deleted(net):
             net.cut("r1", "u1")
             net.r1.configure_daemon("bgpd", *BGP, f"neighbor {net.address('u3', 'r1')} weight 2000")
             until(lambda: net.r1.pic(f"backup {PREFIX}")["primaries"][0].get("interface") == "to-u3", "u3")
-        # Where zebra forgets the next hop that it has denied, the route stays on u2 until its deferral ends.
-        seconds = 120 if build.zebra_mistakes_inactive_nexthops() else 20
-        until(lambda: PREFIX not in kernel.routes(net.r1), "the route to go", seconds)
+        until(lambda: PREFIX not in kernel.routes(net.r1), "the route to go", 20)
     net.r1.configure(*BGP, f"neighbor {net.address('u3', 'r1')} weight {net.weight('u3')}")
     net.mend("r1", "u1")
 

@@ -4,6 +4,7 @@
 #include "common/address.h"
 #include "compat/zebra_policy.h"
 #include "rib_table.h"
+#include "route.h"
 #include "vteps.h"
 
 uint32_t policy_route_maps(const struct vrf_copy *vrf)
@@ -146,8 +147,41 @@ static bool is_denied(const struct vrf_copy *vrf, const struct prefix *prefix,
 	return !is_permitted(vrf, prefix, &nexthop, route->tag);
 }
 
-bool policy_is_filtered(const struct vrf_copy *vrf, const struct pic_prefix *leaf_prefix)
+/*
+ * Returns whether the route map may have denied a route whose next hops the RIB has forgotten. Only
+ * bgpd's channel_tag() says what they were. Unless they are the failed primaries or the backups in
+ * use, we cannot ask the map about them, and so do as stock zebra does.
+ */
+static bool may_be_denied(const struct vrf_copy *vrf, const struct prefix *prefix,
+			  const struct route_entry *entry, struct pic_leaf *leaf)
 {
+	const struct pic_pathlist *pathlist = leaf->pathlist;
+	const struct route *route = route_of(leaf);
+	struct pic_addr in_use[PIC_MAX_PATHS];
+	bool is_any_permitted = false;
+
+	if (!route->backup_set || route->backup_set->primaries == route->primaries)
+		return false;
+	for (unsigned int i = 0; i < pathlist->flat_count; i++) {
+		const struct pic_nexthop_key *key =
+			&pathlist->specs[pathlist->flat[i].path_index].nexthop;
+		const struct vrf_copy *owner = vrfs_find_by_table(vrf->netns, key->table);
+		const struct channel_path path = {
+			.nexthop = {.ifindex = key->ifindex, .addr = key->addr},
+			.vrf = owner ? owner->id : vrf->id,
+			.is_vtep = key->kind == PIC_VTEP};
+		struct nexthop nexthop = nexthop_of(vrf, &path, leaf->node.prefix.addr.family);
+
+		in_use[i] = key->addr;
+		is_any_permitted |= is_permitted(vrf, prefix, &nexthop, entry->tag);
+	}
+	return !is_any_permitted ||
+	       route->backup_set->primaries != channel_tag(in_use, pathlist->flat_count);
+}
+
+bool policy_is_filtered(const struct vrf_copy *vrf, struct pic_leaf *leaf)
+{
+	const struct pic_prefix *leaf_prefix = &leaf->node.prefix;
 	struct prefix prefix = prefix_to_frr(leaf_prefix);
 	struct route_node *node = vrf->route_maps ? policy_find_node(vrf, leaf_prefix) : NULL;
 	bool is_filtered = false;
@@ -163,6 +197,9 @@ bool policy_is_filtered(const struct vrf_copy *vrf, const struct pic_prefix *lea
 		for (const struct nexthop *nexthop = route->nhe->nhg.nexthop; nexthop;
 		     nexthop = nexthop->next)
 			is_filtered &= is_denied(vrf, &prefix, route, nexthop);
+		if (compat_forgets_inactive_nexthops() &&
+		    !nexthop_group_active_nexthop_num(&route->nhe->nhg))
+			is_filtered |= may_be_denied(vrf, &prefix, route, leaf);
 	}
 	route_unlock_node(node);
 	return is_filtered;

@@ -24,9 +24,9 @@ uint8_t policy_other_distance(struct route_node *node);
 bool policy_evaluate(const struct vrf_copy *vrf, const struct pic_prefix *prefix,
 		     const struct backup_set *backup_set, struct policy_result *policy_result);
 /*
- * Returns whether the RIB has a BGP route for the prefix that only the route map keeps out of the
- * FIB.
+ * Returns whether the RIB has a BGP route that only the route map keeps out of the FIB, for a leaf
+ * whose delete is deferred.
  */
-bool policy_is_filtered(const struct vrf_copy *vrf, const struct pic_prefix *prefix);
+bool policy_is_filtered(const struct vrf_copy *vrf, struct pic_leaf *leaf);
 
 #endif

@@ -221,7 +221,7 @@ static void review_leaf(const struct vrf_copy *vrf, struct pic_leaf *leaf)
 	bool was_waiting = route->awaits_policy;
 
 	if (route->may_defer_delete && route->type == ZEBRA_ROUTE_BGP &&
-	    policy_is_filtered(vrf, &leaf->node.prefix)) {
+	    policy_is_filtered(vrf, leaf)) {
 		deferred_delete_end(ref_of(vrf, leaf));
 		return;
 	}
