@@ -3,6 +3,9 @@
 
 #include "compat/bgpd_api.h"
 
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
+
 #include "channel/sender.h"
 #include "common/address.h"
 #include "path.h"
@@ -79,20 +82,24 @@ static void forget(struct unreachable *unreachable)
 	pic_free(unreachable);
 }
 
-/* Whether a peer at a next hop has acknowledged data that was sent within these seconds. */
+/*
+ * Whether a peer at a next hop has acknowledged data that was sent within these seconds. Data that
+ * a blackhole route has refused counts as sent but not as in flight, so the queue must be empty.
+ */
 static bool has_answered(const struct bgp_nexthop_cache *nexthop, uint32_t seconds)
 {
 	struct tcp_info info;
 	socklen_t size = sizeof(info);
 	union sockunion address;
 	const struct peer *peer;
+	int queued;
 
 	prefix2sockunion(&nexthop->prefix, &address);
 	peer = peer_lookup(nexthop->bgp, &address);
 	return peer && compat_is_established(peer) &&
 	       !getsockopt(compat_connection(peer)->fd, IPPROTO_TCP, TCP_INFO, &info, &size) &&
-	       info.tcpi_state == TCP_ESTABLISHED && !info.tcpi_unacked &&
-	       info.tcpi_last_data_sent < seconds * 1000ULL;
+	       info.tcpi_state == TCP_ESTABLISHED && info.tcpi_last_data_sent < seconds * 1000ULL &&
+	       !ioctl(compat_connection(peer)->fd, SIOCOUTQ, &queued) && !queued;
 }
 
 /*

@@ -78,6 +78,9 @@ def test_next_hop_is_dead_until_its_host_route_returns(net, kind):
             traffic = stack.enter_context(net.lossless())
         net.wait_rib("e2")
         until(lambda: not net.r1.run("ip", "route", "show", LONELY), "the prefix without a backup to go")
+        time.sleep(1)
+        # This sends e1 a message, which must not be taken for answered.
+        net.r1.ask("bgpd", f"clear bgp ipv4 unicast {net['e1'].loopback} soft in")
         # zebra's module asks once a second whether the next hop is still dead, and no route has it now.
         time.sleep(2.5)
         assert net.r1.show("bgp neighbors", "bgpd")[net["e1"].loopback]["bgpState"] == "Established"
