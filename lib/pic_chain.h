@@ -67,6 +67,7 @@ struct pic_chain {
 	struct pic_hash nexthop_index;
 	struct pic_hash outlabel_lists;
 	LIST_HEAD(, pic_fault_entry) faults;
+	struct pic_hash fault_index;
 	uint32_t last_id;
 	uint32_t repair_links[PIC_MAX_REPAIR_LINKS];
 	unsigned int repair_link_count;

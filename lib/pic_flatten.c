@@ -4,12 +4,19 @@
 #include "pic_fault.h"
 
 /*
- * Paths are used in this order: primaries, then each rank of backups. Each of those has three
- * places. The first is for better paths that a withdrawal burst has put back, and the last for
- * degraded paths.
+ * Paths are used in this order: primaries, then each rank of backups. Each of those has two places,
+ * of which the second is for degraded paths.
  */
-#define PLACES 3
-enum rank { PRIMARY = 1, UNUSABLE = PLACES * (1 + PIC_BACKUP_RANKS) + 1 };
+#define PLACES 2
+#define PRIMARY 0
+#define UNUSABLE (PLACES * (1 + PIC_BACKUP_RANKS))
+
+/* The paths of a pathlist that are in use. */
+struct choice {
+	unsigned int rank;
+	uint32_t doubts;
+	bool is_used[PIC_MAX_PATHS];
+};
 
 /*
  * The state of one query of the chain. The recursion below is bounded by PIC_MAX_DEPTH, since it
@@ -36,66 +43,104 @@ static bool can_serve(const struct pic_nexthop *dependant, unsigned int index)
 	       pic_outlabel_at(dependant->parent->outlabels, index)->action == PIC_PUSH;
 }
 
+static uint32_t faults_of(const struct pass *pass, const struct pic_nexthop *nexthop)
+{
+	return pass->view ? pass->view->faults_of(nexthop, pass->view->arg) : nexthop->faults;
+}
+
 static bool leaves_by_repair_links(const struct pass *pass, const struct pic_nexthop *nexthop);
 
-/* A path in a withdrawal burst comes just before the first backups that may loop. */
-static enum rank rank_in_burst(const struct pic_pathlist *pathlist)
+static bool have_lost_their_links(const struct pass *pass, const struct pic_pathlist *pathlist)
 {
-	unsigned int before = 1 + PIC_BACKUP_RANKS;
+	for (unsigned int i = 0; i < pathlist->count && !pathlist->specs[i].backup; i++)
+		if (!(faults_of(pass, pathlist->paths[i].nexthop) &
+		      (PIC_CAUSE_BIT(LINK) | PIC_CAUSE_BIT(HOLD))))
+			return false;
+	return true;
+}
 
-	for (const struct pic_path_spec *spec = pathlist->specs;
-	     spec < pathlist->specs + pathlist->count; spec++)
-		if (spec->backup && spec->backup < before && (spec->flags & PIC_PATH_MAY_LOOP))
-			before = spec->backup;
-	return PLACES * before;
+/* Whether a usable path's traffic is known to come back. */
+static bool returns(const struct pass *pass, const struct pic_pathlist *pathlist,
+		    unsigned int index)
+{
+	uint8_t flags = pathlist->specs[index].flags;
+
+	return ((flags & PIC_PATH_RETURNS) ||
+		((flags & PIC_PATH_NEEDS_LINK_DOWN) && !have_lost_their_links(pass, pathlist))) &&
+	       !leaves_by_repair_links(pass, pathlist->paths[index].nexthop);
+}
+
+/* Whether a usable path needs no other router to learn of the failure first. */
+static bool delivers_by_itself(const struct pass *pass, const struct pic_pathlist *pathlist,
+			       unsigned int index)
+{
+	uint8_t flags = pathlist->specs[index].flags;
+
+	return !(flags & PIC_PATH_NEXT_BEST) &&
+	       (!(flags & PIC_PATH_MAY_LOOP) ||
+		leaves_by_repair_links(pass, pathlist->paths[index].nexthop));
 }
 
 /* "dependant" is the next hop that resolves through the pathlist; NULL at the top. */
-static enum rank path_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
-			   const struct pic_nexthop *dependant, unsigned int index)
+static unsigned int path_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
+			      const struct pic_nexthop *dependant, unsigned int index)
 {
-	struct pic_nexthop *nexthop = pathlist->paths[index].nexthop;
-	enum rank rank = PRIMARY + PLACES * pathlist->specs[index].backup;
 	enum pic_state state;
 
 	if (!can_serve(dependant, index))
 		return UNUSABLE;
-	state = nexthop_state(pass, nexthop);
-	if (state > PIC_DEGRADED || ((pathlist->specs[index].flags & PIC_PATH_RETURNS) &&
-				     !leaves_by_repair_links(pass, nexthop)))
+	state = nexthop_state(pass, pathlist->paths[index].nexthop);
+	if (state > PIC_DEGRADED || returns(pass, pathlist, index))
 		return UNUSABLE;
-	if (!pass->view && (nexthop->faults & 1U << PIC_CAUSE_BURST) &&
-	    rank < rank_in_burst(pathlist))
-		return rank_in_burst(pathlist);
-	return rank + (state == PIC_DEGRADED);
+	return PLACES * pathlist->specs[index].backup + (state == PIC_DEGRADED);
 }
 
-static enum rank best_rank(const struct pass *pass, const struct pic_pathlist *pathlist,
-			   const struct pic_nexthop *dependant)
+static void choose(const struct pass *pass, const struct pic_pathlist *pathlist,
+		   const struct pic_nexthop *dependant, struct choice *choice)
 {
-	enum rank best = UNUSABLE;
+	unsigned int best = UNUSABLE, best_sure = UNUSABLE;
+	uint8_t ranks[PIC_MAX_PATHS];
+	bool is_sure[PIC_MAX_PATHS];
 
-	for (unsigned int i = 0; i < pathlist->count && best != PRIMARY; i++) {
-		enum rank rank = path_rank(pass, pathlist, dependant, i);
-
-		if (rank < best)
-			best = rank;
+	for (unsigned int i = 0; i < pathlist->count; i++) {
+		ranks[i] = path_rank(pass, pathlist, dependant, i);
+		if (ranks[i] < best)
+			best = ranks[i];
 	}
-	return best;
+	for (unsigned int i = 0; i < pathlist->count; i++) {
+		is_sure[i] = ranks[i] != UNUSABLE && !pathlist->paths[i].nexthop->doubts &&
+			     (ranks[i] / PLACES == best / PLACES ||
+			      delivers_by_itself(pass, pathlist, i));
+		if (is_sure[i] && ranks[i] < best_sure)
+			best_sure = ranks[i];
+	}
+	choice->rank = best_sure == UNUSABLE ? best : best_sure;
+	choice->doubts = 0;
+	for (unsigned int i = 0; i < pathlist->count; i++) {
+		uint32_t doubts = pathlist->paths[i].nexthop->doubts;
+		/* The kernel passes over a failed neighbour in a multipath, and moves no other
+		 * flow. */
+		bool is_skipped = best_sure == best && doubts == PIC_CAUSE_BIT(NEIGHBOUR) &&
+				  !pathlist->specs[i].backup;
+
+		choice->is_used[i] = ranks[i] == choice->rank && choice->rank != UNUSABLE &&
+				     (is_sure[i] || is_skipped || best_sure == UNUSABLE);
+		if (choice->is_used[i] && best_sure == UNUSABLE)
+			choice->doubts |= doubts;
+	}
 }
 
 /* The next hop must be usable. */
 static bool leaves_by_repair_links(const struct pass *pass, const struct pic_nexthop *nexthop)
 {
 	const struct pic_pathlist *parent = nexthop->parent_pathlist;
-	enum rank best;
+	struct choice choice;
 
 	if (nexthop->key.kind != PIC_RECURSIVE || !pass->chain->repair_link_count)
 		return pic_chain_is_repair_link(pass->chain, nexthop->key.ifindex);
-	best = best_rank(pass, parent, nexthop);
+	choose(pass, parent, nexthop, &choice);
 	for (unsigned int i = 0; i < parent->count; i++)
-		if (path_rank(pass, parent, nexthop, i) == best &&
-		    !leaves_by_repair_links(pass, parent->paths[i].nexthop))
+		if (choice.is_used[i] && !leaves_by_repair_links(pass, parent->paths[i].nexthop))
 			return false;
 	return true;
 }
@@ -106,7 +151,10 @@ static bool leaves_by_repair_links(const struct pass *pass, const struct pic_nex
  */
 static bool may_deliver(const struct pass *pass, const struct pic_pathlist *pathlist)
 {
-	if (best_rank(pass, pathlist, NULL) != UNUSABLE || pic_pathlist_has(pathlist, PIC_OPAQUE))
+	struct choice choice;
+
+	choose(pass, pathlist, NULL, &choice);
+	if (choice.rank != UNUSABLE || pic_pathlist_has(pathlist, PIC_OPAQUE))
 		return true;
 	for (unsigned int i = 0; i < pathlist->count; i++) {
 		struct pic_nexthop *nexthop = pathlist->paths[i].nexthop;
@@ -118,10 +166,14 @@ static bool may_deliver(const struct pass *pass, const struct pic_pathlist *path
 	return false;
 }
 
-static enum pic_state evaluate(const struct pass *pass, const struct pic_nexthop *nexthop)
+/* This also sets the next hop's doubts. */
+static enum pic_state evaluate(const struct pass *pass, struct pic_nexthop *nexthop)
 {
-	if (pass->view ? pass->view->is_down(nexthop, pass->view->arg)
-		       : nexthop->faults & ~(1U << PIC_CAUSE_BURST))
+	uint32_t faults = faults_of(pass, nexthop);
+	struct choice choice;
+
+	nexthop->doubts = faults & PIC_DOUBTS;
+	if (faults & ~PIC_DOUBTS)
 		return PIC_DOWN;
 	if (nexthop->key.kind == PIC_ATTACHED ||
 	    (nexthop->key.kind == PIC_VTEP && pass->view && pass->view->ignores_underlay))
@@ -138,14 +190,11 @@ static enum pic_state evaluate(const struct pass *pass, const struct pic_nexthop
 	if (nexthop->key.kind == PIC_VTEP)
 		return may_deliver(pass, nexthop->parent_pathlist) ? PIC_UP : PIC_UNRESOLVED;
 
-	switch (best_rank(pass, nexthop->parent_pathlist, nexthop)) {
-	case PRIMARY:
-		return PIC_UP;
-	case UNUSABLE:
+	choose(pass, nexthop->parent_pathlist, nexthop, &choice);
+	nexthop->doubts |= choice.doubts;
+	if (choice.rank == UNUSABLE)
 		return PIC_UNRESOLVED;
-	default:
-		return PIC_DEGRADED;
-	}
+	return choice.rank == PRIMARY ? PIC_UP : PIC_DEGRADED;
 }
 
 static enum pic_state nexthop_state(const struct pass *pass, struct pic_nexthop *nexthop)
@@ -157,17 +206,18 @@ static enum pic_state nexthop_state(const struct pass *pass, struct pic_nexthop 
 	return nexthop->state;
 }
 
-bool pic_is_never_down(const struct pic_nexthop *nexthop, const void *arg)
+uint32_t pic_no_faults(const struct pic_nexthop *nexthop, const void *arg)
 {
-	return false;
+	return 0;
 }
 
 enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *nexthop,
 				 const struct pic_view *view)
 {
 	struct pass pass = {.chain = chain, .epoch = ++chain->epoch, .view = view};
+	enum pic_state state = nexthop_state(&pass, nexthop);
 
-	return nexthop_state(&pass, nexthop);
+	return nexthop->doubts & ~PIC_CAUSE_BIT(BURST) ? PIC_DOWN : state;
 }
 
 static void add_paths(const struct pass *pass, const struct pic_pathlist *pathlist,
@@ -217,19 +267,20 @@ static void add_paths(const struct pass *pass, const struct pic_pathlist *pathli
 {
 	/* The leaf whose level is being removed. */
 	const struct pic_leaf *folded = dependant ? dependant->parent : NULL;
-	enum rank best = best_rank(pass, pathlist, dependant);
 	unsigned int total = 0;
+	struct choice choice;
 
-	if (best == UNUSABLE)
-		return;
+	choose(pass, pathlist, dependant, &choice);
+	if (!dependant)
+		pass->flat->doubts = choice.doubts;
 	for (unsigned int i = 0; i < pathlist->count; i++)
-		if (path_rank(pass, pathlist, dependant, i) == best)
+		if (choice.is_used[i])
 			total += pathlist->specs[i].weight;
 
 	for (unsigned int i = 0; i < pathlist->count && !pass->flat->truncated; i++) {
 		struct pic_flat_path path = *above;
 
-		if (path_rank(pass, pathlist, dependant, i) != best)
+		if (!choice.is_used[i])
 			continue;
 		path.share *= (double)pathlist->specs[i].weight / total;
 		if (!folded)
@@ -246,7 +297,7 @@ static void add_paths(const struct pass *pass, const struct pic_pathlist *pathli
 static struct pass begin(struct pic_chain *chain, unsigned int depth, const struct pic_view *view,
 			 struct pic_flat *flat)
 {
-	flat->count = 0;
+	flat->count = flat->doubts = 0;
 	flat->truncated = false;
 	return (struct pass){chain, ++chain->epoch, view, depth ? depth : 1, flat};
 }

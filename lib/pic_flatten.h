@@ -27,29 +27,33 @@ struct pic_flat_path {
 struct pic_flat {
 	unsigned int count;
 	bool truncated;
+	/* The causes that put all these paths in doubt, if no better one was to be had. */
+	uint32_t doubts;
 	struct pic_flat_path path[PIC_MAX_PATHS];
 };
 
 /*
- * A view describes hypothetical failures, to ask which paths would be used then. A NULL view
- * means the present state, in which a next hop is down if it has a fault.
+ * A view describes hypothetical failures, to ask which paths would be used then. It gives the
+ * causes of each next hop's faults. A NULL view means the present state.
  */
 struct pic_view {
-	bool (*is_down)(const struct pic_nexthop *nexthop, const void *arg);
+	uint32_t (*faults_of)(const struct pic_nexthop *nexthop, const void *arg);
 	const void *arg;
 	/* A VTEP that is not down counts as up, whether or not the underlay has a route to it. */
 	bool ignores_underlay;
 };
 
-/* The "is_down" of a view that ignores all faults. */
-bool pic_is_never_down(const struct pic_nexthop *nexthop, const void *arg);
+/* The "faults_of" of a view that ignores all faults. */
+uint32_t pic_no_faults(const struct pic_nexthop *nexthop, const void *arg);
 
+/* A next hop that seems not to answer is down, although it may be in use for want of a better. */
 enum pic_state pic_nexthop_state(struct pic_chain *chain, struct pic_nexthop *nexthop,
 				 const struct pic_view *view);
 
 /*
  * The paths in use are the first non-empty set of: primaries that are up,
- * degraded primaries, backups that are up, degraded backups.
+ * degraded primaries, backups that are up, degraded backups. If all of that set are in doubt, the
+ * first paths that deliver by themselves take its place.
  */
 void pic_flatten(struct pic_chain *chain, const struct pic_pathlist *pathlist, unsigned int depth,
 		 const struct pic_view *view, struct pic_flat *flat);

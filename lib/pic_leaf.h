@@ -10,6 +10,23 @@
 #include "pic_outlabels.h"
 #include "pic_pathlist.h"
 
+/* What else is known of a leaf's prefix. The caller keeps these bits in the node's "traits". */
+enum pic_trait {
+	/*
+	 * BGP does, or does not, advertise the prefix to an external neighbour that may pass it on.
+	 * If neither is set, BGP has not said.
+	 */
+	PIC_TRAIT_ADVERTISED = 1,
+	PIC_TRAIT_NOT_ADVERTISED = 2,
+	/* The route is from external neighbours that do not rely on us for the rest of the world.
+	 */
+	PIC_TRAIT_FROM_UPSTREAM = 4,
+	/* There is another route for the prefix, which has not been selected. */
+	PIC_TRAIT_HAS_RIVAL = 8,
+	/* Such a route is in the kernel, which takes it as soon as ours is gone. */
+	PIC_TRAIT_HIDES_KERNEL_ROUTE = 16,
+};
+
 struct pic_leaf {
 	/* The node's "handle" belongs to the hierarchical plane. */
 	struct pic_trie_node node;

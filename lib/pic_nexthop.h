@@ -92,6 +92,7 @@ struct pic_nexthop {
 	STAILQ_ENTRY(pic_nexthop) dirty_entry;
 	bool is_dirty;
 	uint8_t state;
+	uint32_t doubts;
 	uint64_t epoch;
 	struct pic_nexthop *search_next;
 };

@@ -16,14 +16,17 @@
 enum pic_path_flag {
 	/* The path leads to another router of our own AS. */
 	PIC_PATH_INTERNAL = 1,
-	/* That router looks the packet up, and sends it back if it still prefers us. */
+	/* That router, or one on the way, may send the packet back if it loses its own path too. */
 	PIC_PATH_MAY_LOOP = 2,
 	/* The backup is from another route for the same prefix, such as a floating static one. */
 	PIC_PATH_NEXT_BEST = 4,
-	/* That router does prefer us, so the path is usable only if it leaves by a repair link. */
+	/* The neighbour has the prefix from us, so the path is usable only over a repair link. */
 	PIC_PATH_RETURNS = 8,
 	/* The route has further next hops, which were left out since they were inactive. */
 	PIC_PATH_PARTIAL = 16,
+	/* The same as PIC_PATH_RETURNS, except that the IGP tells it when the primaries' links
+	   fail. */
+	PIC_PATH_NEEDS_LINK_DOWN = 32,
 };
 
 /* A path as its protocol gave it. These identify a pathlist; what they resolve to never does. */

@@ -14,9 +14,9 @@ struct pic_trie_node {
 	/* The length of the prefix. The trie sets it. */
 	uint8_t len;
 	bool is_branch : 1;
-	/* "forwards" and "handle" belong to the leaf (see pic_leaf.h), and fill what would be
-	 * padding. */
+	/* These two and "handle" belong to the leaf (see pic_leaf.h), and fill the padding. */
 	bool forwards : 1;
+	uint8_t traits : 6;
 	/* A branch ends here. Its prefix is the first "len" bits of any node below it. */
 	struct pic_prefix prefix;
 	uint32_t handle;

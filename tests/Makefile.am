@@ -9,7 +9,8 @@ libchecked_a_SOURCES = $(chain_sources) $(kernel_sources) $(linux_sources) $(ebp
 	plugin/channel/channel.c tests/support.c tests/naive.c tests/random_chain.c tests/frames.c
 libchecked_a_CFLAGS = $(TEST_CFLAGS)
 
-TESTS = tests/test_arrange tests/test_chain tests/test_draft tests/test_order tests/test_property
+TESTS = tests/test_arrange tests/test_chain tests/test_draft tests/test_fault tests/test_order \
+	tests/test_property
 # The last needs root, so only ./dev test runs it.
 check_PROGRAMS = $(TESTS) tests/test_ebpf
 tests_test_ebpf_CFLAGS = $(TEST_CFLAGS)
@@ -20,6 +21,8 @@ tests_test_chain_CFLAGS = $(TEST_CFLAGS)
 tests_test_chain_LDADD = $(TEST_LDADD)
 tests_test_draft_CFLAGS = $(TEST_CFLAGS)
 tests_test_draft_LDADD = $(TEST_LDADD)
+tests_test_fault_CFLAGS = $(TEST_CFLAGS)
+tests_test_fault_LDADD = $(TEST_LDADD)
 tests_test_order_CFLAGS = $(TEST_CFLAGS)
 tests_test_order_LDADD = $(TEST_LDADD)
 tests_test_property_CFLAGS = $(TEST_CFLAGS)

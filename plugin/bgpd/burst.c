@@ -97,7 +97,7 @@ static void tick(void *arg)
 		if (since_end >= RECURRENCE_MSEC)
 			nexthop->quiet_msec = 0;
 		if (nexthop->is_in_burst)
-			nexthop_key_report(&nexthop->key, CHANNEL_BURST);
+			nexthop_key_report(&nexthop->key, CHANNEL_BURST, 0);
 		else if (!nexthop->loss_count && !nexthop->quiet_msec)
 			forget(nexthop);
 	}
@@ -125,7 +125,7 @@ static void begin_burst(struct losing_nexthop *nexthop)
 {
 	char text[PIC_PREFIX_STRLEN];
 
-	nexthop_key_report(&nexthop->key, CHANNEL_BURST);
+	nexthop_key_report(&nexthop->key, CHANNEL_BURST, 0);
 	nexthop->is_in_burst = true;
 	nexthop->quiet_msec = nexthop->quiet_msec
 				      ? MIN(nexthop->quiet_msec * QUIET_FACTOR, MAX_QUIET_MSEC)

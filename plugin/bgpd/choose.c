@@ -6,6 +6,7 @@
 #include "install.h"
 #include "instance.h"
 #include "path.h"
+#include "send_back.h"
 
 /* The most paths that are compared, taken in bgpd's order. Few prefixes have a tenth as many. */
 #define MAX_CANDIDATES 512
@@ -195,35 +196,6 @@ static void add_multipaths(const struct candidates *candidates, struct choice *c
 			choice->backups[choice->backup_count++] = equals[i];
 }
 
-/*
- * Whether the exit behind an unlabelled internal backup prefers our external primary, and will not
- * know when that fails. It would know if it tracked the primary's own next hop in its IGP.
- */
-static bool would_return(struct bgp_dest *dest, const struct bgp_path_info *primary,
-			 struct bgp_path_info *backup, const struct channel_path *described)
-{
-	const struct bgp_table *table = bgp_dest_table(dest);
-	struct bgp_path_info seen_there;
-	struct verdict verdict;
-	struct attr attr;
-
-	if (!described->is_internal || described->label != CHANNEL_NO_LABEL ||
-	    primary->peer->sort != BGP_PEER_EBGP || path_origin(backup) != backup)
-		return false;
-	/* A neighbour on an unnumbered link has no address to pass on. */
-	if (!primary->peer->conf_if &&
-	    !CHECK_FLAG(backup->peer->af_flags[table->afi][SAFI_UNICAST],
-			PEER_FLAG_NEXTHOP_SELF | PEER_FLAG_FORCE_NEXTHOP_SELF))
-		return false;
-	/* Weights are not advertised. */
-	seen_there = *primary;
-	attr = *primary->attr;
-	attr.weight = backup->attr->weight;
-	seen_there.attr = &attr;
-	verdict = compat_compare(table, &seen_there, backup);
-	return verdict.wins && verdict.is_up_to_med;
-}
-
 /* Trims the rank of backups that was just added to what bgpd would give zebra, perhaps nothing. */
 static enum lack install_rank(struct bgp_dest *dest, struct choice *choice)
 {
@@ -242,8 +214,8 @@ static enum lack install_rank(struct bgp_dest *dest, struct choice *choice)
 		if (!pic_addr_equal(&original.nexthop.addr, &described[i].nexthop.addr))
 			return LACK_TABLE_MAP;
 		described[i].is_second = first > 0;
-		described[i].returns = would_return(dest, choice->primaries[0],
-						    choice->backups[first + i], &described[i]);
+		send_back_mark(dest, choice->primaries[0], choice->backups[first + i],
+			       &described[i]);
 	}
 	choice->backup_count += count;
 	return LACK_NOTHING;

@@ -15,6 +15,7 @@
 #include "peer_link.h"
 #include "policy.h"
 #include "selection.h"
+#include "send_back.h"
 #include "sessions.h"
 #include "unreachable.h"
 #include "update_hold.h"
@@ -55,6 +56,7 @@ static void poll_bgpd(void *arg)
 	selections_watch();
 	selections_catch_up();
 	policy_poll();
+	send_back_poll();
 	early_warning_poll();
 	unreachable_release();
 	timer_add(&main_timers, poll_bgpd, NULL, POLL_MSEC, &poll_timer);
@@ -75,6 +77,7 @@ static void tell_zebra_everything(void)
 {
 	unreachable_clear();
 	sessions_clear();
+	send_back_tell_again();
 	walk_resync();
 }
 

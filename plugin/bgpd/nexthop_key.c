@@ -15,8 +15,11 @@ bool nexthop_key_of(const struct bgp_path_info *path, struct nexthop_key *key)
 	return true;
 }
 
-void nexthop_key_report(const struct nexthop_key *key, enum channel_type type)
+void nexthop_key_report(const struct nexthop_key *key, enum channel_type type, uint32_t sessions)
 {
-	sender_send_urgent(&(struct channel_record){
-		.type = type, .count = 1, .vrf = key->vrf, .paths = {{key->nexthop}}});
+	sender_send_urgent(&(struct channel_record){.type = type,
+						    .count = 1,
+						    .vrf = key->vrf,
+						    .primaries = sessions,
+						    .paths = {{key->nexthop}}});
 }

@@ -16,6 +16,6 @@ struct nexthop_key {
 /* Returns false if the path's next hop is link-local and its interface is not known. */
 bool nexthop_key_of(const struct bgp_path_info *path, struct nexthop_key *key);
 /* Sends zebra an urgent record about a next hop. */
-void nexthop_key_report(const struct nexthop_key *key, enum channel_type type);
+void nexthop_key_report(const struct nexthop_key *key, enum channel_type type, uint32_t sessions);
 
 #endif

@@ -5,6 +5,7 @@
 #include "choose.h"
 #include "common/address.h"
 #include "instance.h"
+#include "send_back.h"
 #include "sessions.h"
 
 #define AWAITS_SELECTION \
@@ -19,6 +20,7 @@ static void send_choice(struct bgp_dest *dest, enum channel_type type)
 	sessions_note(dest, &choice);
 	record.prefix = prefix_from_frr(bgp_dest_get_prefix(dest));
 	record.primaries = choice.tag;
+	record.traits = send_back_traits(dest, &choice);
 	record.count = choice.backup_count;
 	memcpy(record.paths, choice.described, record.count * sizeof(record.paths[0]));
 	sender_queue(&record);

@@ -11,14 +11,26 @@
 /* The most pairs of a peer and a next hop that are tracked. Any further ones are ignored. */
 #define MAX_PEER_NEXTHOPS 262144
 
+/* How a session is related to a next hop that it has sent. */
+enum relation {
+	/* The next hop is the session's own address, or came with it as its link-local one. */
+	OWN,
+	/* It is of the other address family, and is taken to be the same router. */
+	ALIAS,
+	THIRD_PARTY,
+	RELATIONS,
+};
+
 struct tracked {
 	struct pic_hash_node node;
 	struct nexthop_key key;
 	unsigned int peer_nexthops;
-	/* How many of those are not marked as lost. */
-	unsigned int live;
-	/* The last thing that zebra was told is that the next hop is down. */
-	bool is_down;
+	/* How many of those are not marked as lost, for each relation. */
+	unsigned int live[RELATIONS];
+	/* The bits of enum channel_sessions that zebra was last told. */
+	uint32_t sessions;
+	/* What zebra was last told of the next hop: CHANNEL_NEXTHOP_UP, or DOWN, or 0. */
+	enum channel_type told;
 };
 
 /* Records that a peer has sent a path with this next hop since its session came up. */
@@ -30,6 +42,7 @@ struct peer_nexthop {
 	} key;
 	LIST_ENTRY(peer_nexthop) entry;
 	struct tracked *tracked;
+	enum relation relation;
 	/* The peer is a reflector, so losing its session says nothing about the next hop. */
 	bool is_relayed;
 	/* The next hop is an external primary that has at some time had a backup that may loop. */
@@ -55,16 +68,67 @@ static struct tracked *track(const struct nexthop_key *key)
 	tracked = pic_alloc(sizeof(*tracked));
 	tracked->key = *key;
 	pic_hash_insert(&nexthops, &tracked->node, &tracked->key, sizeof(*key));
-	nexthop_key_report(key, CHANNEL_NEXTHOP_UP);
 	return tracked;
 }
 
-static void add_live(struct tracked *tracked)
+static bool is_live(const struct tracked *tracked)
 {
-	tracked->live++;
-	if (tracked->is_down)
-		nexthop_key_report(&tracked->key, CHANNEL_NEXTHOP_UP);
-	tracked->is_down = false;
+	return tracked->live[OWN] || tracked->live[ALIAS] || tracked->live[THIRD_PARTY];
+}
+
+/* Counts a session in or out, and keeps zebra up to date for as long as some session is left. */
+static void set_lost(struct peer_nexthop *peer_nexthop, bool is_lost)
+{
+	struct tracked *tracked = peer_nexthop->tracked;
+	const unsigned int *live = tracked->live;
+	uint32_t sessions;
+
+	tracked->live[peer_nexthop->relation] += peer_nexthop->is_lost - is_lost;
+	peer_nexthop->is_lost = is_lost;
+	sessions = (live[OWN] > 1 || live[ALIAS] || live[THIRD_PARTY] ? CHANNEL_SHARED : 0) |
+		   (live[THIRD_PARTY] ? CHANNEL_RELAYED : 0);
+	if (!is_live(tracked) ||
+	    (tracked->told == CHANNEL_NEXTHOP_UP && tracked->sessions == sessions))
+		return;
+	tracked->told = CHANNEL_NEXTHOP_UP;
+	tracked->sessions = sessions;
+	nexthop_key_report(&tracked->key, CHANNEL_NEXTHOP_UP, sessions);
+}
+
+static struct pic_addr address_of(const struct peer *peer)
+{
+	const union sockunion *address = &compat_connection(peer)->su;
+	uint8_t family = family_from_af(sockunion_family(address));
+
+	return family ? pic_addr_make(family, sockunion_get_addr(address)) : (struct pic_addr){0};
+}
+
+static enum relation relation_of(const struct peer *peer, const struct nexthop_key *key,
+				 const struct attr *attr)
+{
+	struct pic_addr own = address_of(peer),
+			global = pic_addr_make(PIC_IPV6, &attr->mp_nexthop_global);
+
+	if (own.family != key->nexthop.addr.family)
+		return ALIAS;
+	if (pic_addr_equal(&own, &key->nexthop.addr) ||
+	    (own.family == PIC_IPV6 && pic_addr_equal(&own, &global)))
+		return OWN;
+	return THIRD_PARTY;
+}
+
+/* Whether bgpd goes on using the paths of a session that has ended. */
+static bool keeps_stale_paths(const struct peer *peer)
+{
+	safi_t safi;
+	afi_t afi;
+
+	if (compat_connection(peer)->status == Deleted)
+		return false;
+	FOREACH_AFI_SAFI (afi, safi)
+		if (CHECK_FLAG(peer->af_sflags[afi][safi], PEER_STATUS_LLGR_WAIT))
+			return true;
+	return CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT);
 }
 
 /* Tells zebra the global address of a link-local next hop, since a BFD session may use that. */
@@ -95,11 +159,13 @@ static void note_path(const struct bgp_path_info *path, const struct bgp_path_in
 	}
 
 	wanted.may_loop = may_loop;
+	wanted.relation = relation_of(origin->peer, &key, path->attr);
+	wanted.is_lost = true;
 	wanted.is_relayed = CHECK_FLAG(origin->attr->flag, ATTR_FLAG_BIT(BGP_ATTR_ORIGINATOR_ID));
 	tell_other_address(&key, path->attr);
 	peer_nexthop = pic_dup(&wanted, sizeof(wanted));
 	peer_nexthop->tracked->peer_nexthops++;
-	add_live(peer_nexthop->tracked);
+	set_lost(peer_nexthop, false);
 	pic_hash_insert(&peer_nexthop_index, &peer_nexthop->node, &peer_nexthop->key,
 			sizeof(peer_nexthop->key));
 	LIST_INSERT_HEAD(&peer_nexthops, peer_nexthop, entry);
@@ -126,8 +192,9 @@ void sessions_note(struct bgp_dest *dest, const struct choice *choice)
 	     path && peer_nexthop_index.count < MAX_PEER_NEXTHOPS; path = path->next) {
 		const struct bgp_path_info *origin = path_origin(path);
 
-		if (path_is_plain(path) && compat_is_established(origin->peer) &&
-		    !CHECK_FLAG(path->flags | origin->flags, BGP_PATH_REMOVED | BGP_PATH_STALE))
+		if (path_is_plain(path) &&
+		    !CHECK_FLAG(path->flags | origin->flags, BGP_PATH_REMOVED) &&
+		    (compat_is_established(origin->peer) || keeps_stale_paths(origin->peer)))
 			note_path(path, origin,
 				  may_loop && origin->peer->sort == BGP_PEER_EBGP &&
 					  CHECK_FLAG(path->flags,
@@ -137,8 +204,7 @@ void sessions_note(struct bgp_dest *dest, const struct choice *choice)
 
 static bool is_worth_repair(const struct peer_nexthop *peer_nexthop, enum ending ending)
 {
-	if (peer_nexthop->is_relayed ||
-	    CHECK_FLAG(peer_nexthop->key.peer->sflags, PEER_STATUS_NSF_WAIT))
+	if (peer_nexthop->is_relayed || keeps_stale_paths(peer_nexthop->key.peer))
 		return false;
 	/* A peer that closes its session still forwards, but it may be about to stop. */
 	return ending == ENDING_FAILURE || (ending == ENDING_BY_PEER && !peer_nexthop->may_loop);
@@ -149,12 +215,12 @@ static bool mark_lost(struct peer_nexthop *peer_nexthop, enum ending ending)
 {
 	struct tracked *tracked = peer_nexthop->tracked;
 
-	tracked->live -= !peer_nexthop->is_lost;
-	peer_nexthop->is_lost = true;
-	if (tracked->live || tracked->is_down || !is_worth_repair(peer_nexthop, ending))
+	set_lost(peer_nexthop, true);
+	if (is_live(tracked) || tracked->told == CHANNEL_NEXTHOP_DOWN ||
+	    !is_worth_repair(peer_nexthop, ending))
 		return false;
-	tracked->is_down = true;
-	nexthop_key_report(&tracked->key, CHANNEL_NEXTHOP_DOWN);
+	tracked->told = CHANNEL_NEXTHOP_DOWN;
+	nexthop_key_report(&tracked->key, CHANNEL_NEXTHOP_DOWN, 0);
 	return true;
 }
 
@@ -176,19 +242,16 @@ void sessions_cancel_loss(const struct peer *peer)
 {
 	struct peer_nexthop *peer_nexthop;
 
-	LIST_FOREACH (peer_nexthop, &peer_nexthops, entry) {
-		if (peer_nexthop->key.peer != peer || !peer_nexthop->is_lost)
-			continue;
-		peer_nexthop->is_lost = false;
-		add_live(peer_nexthop->tracked);
-	}
+	LIST_FOREACH (peer_nexthop, &peer_nexthops, entry)
+		if (peer_nexthop->key.peer == peer)
+			set_lost(peer_nexthop, false);
 }
 
 static void remove_peer_nexthop(struct peer_nexthop *peer_nexthop)
 {
 	struct tracked *tracked = peer_nexthop->tracked;
 
-	tracked->live -= !peer_nexthop->is_lost;
+	tracked->live[peer_nexthop->relation] -= !peer_nexthop->is_lost;
 	if (--tracked->peer_nexthops == 0) {
 		pic_hash_remove(&nexthops, &tracked->node);
 		pic_free(tracked);
@@ -198,23 +261,28 @@ static void remove_peer_nexthop(struct peer_nexthop *peer_nexthop)
 	pic_free(peer_nexthop);
 }
 
+bool session_describe(const struct peer *peer, struct channel_record *record)
+{
+	struct channel_nexthop *nexthop = &record->paths[0].nexthop;
+
+	record->count = 1;
+	record->vrf = peer->bgp->vrf_id;
+	*nexthop = (struct channel_nexthop){.addr = address_of(peer)};
+	if (!pic_addr_is_link_local(&nexthop->addr))
+		return nexthop->addr.family;
+	nexthop->ifindex = peer_link(peer) ? peer_link(peer)->ifindex : 0;
+	return nexthop->ifindex;
+}
+
 /*
  * Tells zebra's module the state of a peer that has BFD. The module uses that BFD session as a
  * trigger only while bgpd would act on it.
  */
 static void tell_of_peer(const struct peer *peer, enum channel_type type)
 {
-	const union sockunion *address = &compat_connection(peer)->su;
-	struct channel_record record = {.type = type, .count = 1, .vrf = peer->bgp->vrf_id};
-	struct channel_nexthop *nexthop = &record.paths[0].nexthop;
-	uint8_t family = family_from_af(sockunion_family(address));
+	struct channel_record record = {.type = type};
 
-	if (!peer->bfd_config || !family)
-		return;
-	nexthop->addr = pic_addr_make(family, sockunion_get_addr(address));
-	if (pic_addr_is_link_local(&nexthop->addr) && peer_link(peer))
-		nexthop->ifindex = peer_link(peer)->ifindex;
-	if (nexthop->ifindex || !pic_addr_is_link_local(&nexthop->addr))
+	if (peer->bfd_config && session_describe(peer, &record))
 		sender_send_urgent(&record);
 }
 
@@ -230,12 +298,14 @@ void sessions_lose(struct peer *peer)
 	struct peer_nexthop *peer_nexthop, *next;
 
 	/* A capability that was still unread may have turned the loss into a graceful restart. */
-	if (CHECK_FLAG(peer->sflags, PEER_STATUS_NSF_WAIT))
+	if (keeps_stale_paths(peer)) {
 		sessions_cancel_loss(peer);
-	sessions_expect_loss(peer, ending);
-	LIST_FOREACH_SAFE (peer_nexthop, &peer_nexthops, entry, next)
-		if (peer_nexthop->key.peer == peer)
-			remove_peer_nexthop(peer_nexthop);
+	} else {
+		sessions_expect_loss(peer, ending);
+		LIST_FOREACH_SAFE (peer_nexthop, &peer_nexthops, entry, next)
+			if (peer_nexthop->key.peer == peer)
+				remove_peer_nexthop(peer_nexthop);
+	}
 	if (ending == ENDING_RESTART)
 		tell_of_peer(peer, CHANNEL_PEER_RESTARTS);
 	else if (ending == ENDING_BY_US || ending == ENDING_BY_PEER)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Tracks which BGP sessions have sent each next hop. When the last of them is lost, zebra is told
- * at once, before bgpd withdraws a path, unless the peer still forwards and a repair could do harm.
- * Main thread only.
+ * Tracks which BGP sessions have each next hop, even as a stale path. When the last of them is
+ * lost, zebra is told at once, before bgpd withdraws a path, unless the peer still forwards and a
+ * repair could do harm. Main thread only.
  */
 #ifndef PIC_BGPD_SESSIONS_H
 #define PIC_BGPD_SESSIONS_H
@@ -12,6 +12,8 @@
 
 /* Notes the next hops of a prefix's paths. */
 void sessions_note(struct bgp_dest *dest, const struct choice *choice);
+/* Makes a record one about a peer's address. Returns false if it has none. */
+bool session_describe(const struct peer *peer, struct channel_record *record);
 /* Call when a peer enters the Established state. */
 void sessions_establish(struct peer *peer);
 /* Reports a session's next hops as lost although it is still established. Calls may be repeated. */

@@ -87,6 +87,7 @@ static const char *check(const struct channel_record *record)
 	case CHANNEL_PEER_UP:
 	case CHANNEL_PEER_CLOSED:
 	case CHANNEL_PEER_RESTARTS:
+	case CHANNEL_PEER_ROLE:
 		return record->count == 1 ? NULL : "a wrong number of next hops";
 	case CHANNEL_OTHER_ADDRESS:
 		return record->count == 2 ? NULL : "a wrong number of next hops";

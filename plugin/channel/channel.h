@@ -38,7 +38,10 @@ enum channel_type {
 	CHANNEL_BACKUPS = 1,
 	/* The last session that had sent the record's one next hop is lost. */
 	CHANNEL_NEXTHOP_DOWN,
-	/* A session has sent that next hop, for the first time or again. */
+	/*
+	 * A session has sent that next hop, for the first time or again, or the sessions that have
+	 * it have changed. "primaries" holds the bits of enum channel_sessions.
+	 */
 	CHANNEL_NEXTHOP_UP,
 	/* Backups that were not sent again between these two records are no longer valid. */
 	CHANNEL_SYNC_BEGIN,
@@ -69,6 +72,8 @@ enum channel_type {
 	CHANNEL_PEER_CLOSED,
 	/* That session has ended in a graceful restart. */
 	CHANNEL_PEER_RESTARTS,
+	/* "primaries" is 1 if the peer at that address relies on our routes; see send_back.h. */
+	CHANNEL_PEER_ROLE,
 	/*
 	 * ospfd sends CHANNEL_UNREACHABLE if all border routers announce the prefix as unreachable,
 	 * CHANNEL_DOUBTED if only some do, and CHANNEL_UNANNOUNCED if none does any more, which
@@ -85,6 +90,14 @@ enum channel_type {
 	CHANNEL_UNUSED,
 	/* The record's one next hop is losing prefixes fast. bgpd repeats this while it is. */
 	CHANNEL_BURST,
+};
+
+/* Which sessions have paths through a next hop, apart from one with that very address. */
+enum channel_sessions {
+	/* There is another, so its paths stay when that one ends. */
+	CHANNEL_SHARED = 1,
+	/* One is with another router, such as a route server, and outlives the next hop. */
+	CHANNEL_RELAYED = 2,
 };
 
 /* The ticket of a check that no command has asked for. */
@@ -145,11 +158,13 @@ struct channel_path {
 	uint8_t is_second : 1;
 	/* The path was learnt from a peer in our own AS or confederation. */
 	uint8_t is_internal : 1;
-	/* That peer prefers our own path, and would send the traffic back. */
+	/* These three stand for the flags of the same names in enum pic_path_flag. */
+	uint8_t may_loop : 1;
 	uint8_t returns : 1;
+	uint8_t needs_link_down : 1;
 	/* The next hop is a VTEP. Its interface is the L3VNI's SVI, and its VRF the underlay. */
 	uint8_t is_vtep : 1;
-	uint8_t zero : 4;
+	uint8_t zero : 2;
 	/* An enum channel_refusal. It is set only in the answer to CHANNEL_QUERY. */
 	uint8_t refusal;
 };
@@ -157,7 +172,9 @@ struct channel_path {
 /* On the wire, a record ends after "count" paths. */
 struct channel_record {
 	uint8_t type;
-	uint8_t count;
+	uint8_t count : 5;
+	/* In a record of backups, the first three bits of enum pic_trait. */
+	uint8_t traits : 3;
 	struct pic_prefix prefix;
 	uint32_t vrf;
 	/* See channel_tag(). */

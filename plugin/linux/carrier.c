@@ -59,7 +59,7 @@ static void choose_link(struct fib *fib, struct link *link, unsigned int depth)
 {
 	struct carrier_links *chosen = &fib->carrier.chosen;
 
-	if (!link || link->is_chosen || link->has_fault || depth == MAX_DEPTH)
+	if (!link || link->is_chosen || link_is_down(fib, link) || depth == MAX_DEPTH)
 		return;
 	link->is_chosen = true;
 	choose_link(fib, link_lower(fib, link), depth + 1);

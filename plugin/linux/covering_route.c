@@ -4,6 +4,8 @@
 #include <linux/rtnetlink.h>
 
 #include "fallback.h"
+#include "inspect.h"
+#include "pic_leaf.h"
 #include "repair_table.h"
 
 /*
@@ -48,33 +50,77 @@ static bool could_help(const struct pic_pathlist *covering, const struct pic_pat
 
 static bool has_backup_for(const struct pic_pathlist *covering, const struct pic_pathlist *own)
 {
-	for (unsigned int i = 0; covering && i < covering->count; i++)
+	for (unsigned int i = 0; i < covering->count; i++)
 		if (fallback_path_is_backup(&covering->specs[i], own))
 			return true;
 	return false;
 }
 
-/* Makes the key that of a group that falls back. Returns the anchor's pathlist, if it has one. */
-static const struct pic_pathlist *find_covering_route(const struct pic_leaf *leaf,
-						      struct group_key *key)
+/* Whether a covering route has no next hop but the route's own, so that no failure spares it. */
+static bool fails_with(const struct pic_pathlist *covering, const struct pic_pathlist *own)
+{
+	for (unsigned int i = 0; i < covering->count; i++)
+		if (!has_nexthop(own, covering->paths[i].nexthop))
+			return false;
+	return true;
+}
+
+static bool is_anchor(const struct pic_leaf *leaf)
+{
+	return !leaf->node.prefix.len || leaf->pathlist->specs[0].nexthop.source != RTPROT_BGP ||
+	       (leaf->node.traits & PIC_TRAIT_HAS_RIVAL) ||
+	       pic_pathlist_has(leaf->pathlist, PIC_DISCARD) ||
+	       pic_pathlist_has(leaf->pathlist, PIC_OPAQUE);
+}
+
+static bool wants_covering_backup(const struct pic_leaf *leaf)
+{
+	return leaf->pathlist->count == 1 &&
+	       leaf->pathlist->specs[0].nexthop.source == RTPROT_BGP &&
+	       (leaf->node.traits & PIC_TRAIT_NOT_ADVERTISED);
+}
+
+/* Makes the key that of a group that falls back. */
+static void find_covering_route(const struct pic_leaf *leaf, struct group_key *key)
 {
 	struct pic_leaf *matches[PIC_MAX_PREFIX_LEN + 1];
 	unsigned int count = pic_leaf_find_covering(key->table, &leaf->node.prefix, matches);
+	bool is_next = wants_covering_backup(leaf);
 
 	key->falls_back = true;
 	/* The first match is the leaf itself. */
 	for (unsigned int i = 1; i < count; i++) {
-		struct pic_pathlist *covering = matches[i]->pathlist;
+		const struct pic_leaf *covering = matches[i];
+		bool helps = is_anchor(covering) || could_help(covering->pathlist, leaf->pathlist);
 
-		if (matches[i]->node.prefix.len == 0 ||
-		    covering->specs[0].nexthop.source != RTPROT_BGP) {
-			key->anchor = matches[i]->node.prefix;
-			return covering;
+		if (is_next && helps)
+			key->has_covering_backup =
+				(covering->node.traits & PIC_TRAIT_FROM_UPSTREAM) &&
+				has_backup_for(covering->pathlist, leaf->pathlist);
+		is_next &= !helps && fails_with(covering->pathlist, leaf->pathlist);
+		if (is_anchor(covering)) {
+			key->anchor = covering->node.prefix;
+			return;
 		}
-		if (!key->covering.pathlist && could_help(covering, leaf->pathlist))
-			key->covering = routing_of(matches[i]);
+		if (helps && !key->covering.pathlist)
+			key->covering = routing_of(covering);
+		else if (helps && !fails_with(covering->pathlist, key->covering.pathlist))
+			key->ends_at_covering = true;
+		if (key->ends_at_covering)
+			return;
 	}
-	return NULL;
+}
+
+bool fib_group_is_covered_elsewhere(const struct fib_group *group)
+{
+	const struct group_key *key = &group->key;
+	const struct pic_leaf *anchor = pic_leaf_match(key->table, &key->anchor);
+
+	if (key->own.pathlist->specs[0].nexthop.source != RTPROT_BGP)
+		return false;
+	return (key->covering.pathlist &&
+		has_backup_for(key->covering.pathlist, key->own.pathlist)) ||
+	       (anchor && has_backup_for(anchor->pathlist, key->own.pathlist));
 }
 
 static bool would_delay_standbys(const struct fib *fib, const struct pic_pathlist *pathlist)
@@ -94,24 +140,23 @@ struct group_key covering_route_key(const struct fib *fib, struct pic_table *tab
 	struct group_key plain = {.own = routing_of(leaf),
 				  .table = table,
 				  .anchor.addr.family = leaf->node.prefix.addr.family};
-	bool needs_backup = pathlist->count == 1 && pathlist->specs[0].nexthop.source == RTPROT_BGP;
-	const struct pic_pathlist *anchor;
 	struct group_key falling;
 
 	plain.has_repair = repair_table_wants(fib, table, pathlist);
 	if (attrs->source.family == PIC_IPV6)
 		plain.source = attrs->source;
 	falling = plain;
-	/* We do not know which packets get to a table that is not a VRF's own. */
-	if (!table->is_final)
+	/*
+	 * We do not know which packets get to a table that is not a VRF's own. A prefix's other
+	 * route comes before any covering one, even if it is a blackhole.
+	 */
+	if (!table->is_final || (leaf->node.traits & PIC_TRAIT_HAS_RIVAL))
 		return plain;
-	if (!always && !needs_backup && (!only_link(pathlist) || group_find(fib, &plain)))
+	if (!always && !wants_covering_backup(leaf) &&
+	    (!only_link(pathlist) || group_find(fib, &plain)))
 		return plain;
-	anchor = find_covering_route(leaf, &falling);
-	if (always ||
-	    (needs_backup &&
-	     has_backup_for(falling.covering.pathlist ? falling.covering.pathlist : anchor,
-			    pathlist)))
+	find_covering_route(leaf, &falling);
+	if (always || falling.has_covering_backup)
 		return falling;
 	/* Otherwise the answer depends on other groups, and routes stay where they are. */
 	if (!only_link(pathlist) || group_find(fib, &plain))

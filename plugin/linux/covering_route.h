@@ -11,6 +11,10 @@
  *  - it is a BGP route's only path, and a covering route can serve as its backup;
  *  - or the kernel would delete its members before those of a protected group, and so delay that
  *    group's switch.
+ *
+ * A covering route is a backup only in the design that has a table from one upstream and a default
+ * route from another. It must be the very route that the kernel would find next, it must be from an
+ * upstream, and BGP must not advertise the prefix to any neighbour that could pass it on.
  */
 #ifndef PIC_LINUX_COVERING_ROUTE_H
 #define PIC_LINUX_COVERING_ROUTE_H

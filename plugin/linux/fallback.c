@@ -14,6 +14,24 @@ static const struct message_rule *first_lookup(const struct fib *fib, uint8_t fa
 	return rule;
 }
 
+/* Whether a rule makes the kernel ignore some routes of a table, for some packets at least. */
+static bool is_suppressed(const struct fib *fib, uint8_t family, uint32_t table)
+{
+	const struct message_rule *rule = NULL;
+
+	while ((rule = rules_next(&fib->rules, family, rule)))
+		if (rule->suppresses && (rule->table == table || !rule->table))
+			return true;
+	return false;
+}
+
+/* Returns false if we cannot tell what the kernel would find after this route. */
+static bool add_route(struct fallbacks *fallbacks, const struct pic_leaf *leaf)
+{
+	fallbacks->routing[fallbacks->count++] = routing_of(leaf);
+	return !(leaf->node.traits & PIC_TRAIT_HIDES_KERNEL_ROUTE);
+}
+
 /*
  * Adds the default routes of the tables that are tried after a rule. Returns false at the
  * first table that would not treat all of a group's packets alike.
@@ -36,9 +54,8 @@ static bool add_later_tables(const struct fib *fib, const struct group_key *key,
 			continue;
 		if (!all_get_here || rule->has_selector || rule->suppresses ||
 		    fallbacks->count == limit || !first->pathlist || first->node.prefix.len ||
-		    pic_leaf_next(table, &all, &first->node.prefix))
+		    pic_leaf_next(table, &all, &first->node.prefix) || !add_route(fallbacks, first))
 			return false;
-		fallbacks->routing[fallbacks->count++] = routing_of(first);
 	}
 	return true;
 }
@@ -59,18 +76,22 @@ void fallbacks_find(const struct fib *fib, const struct group_key *key, struct f
 
 	fallbacks->count = 0;
 	fallbacks->is_complete = false;
-	if (rule && rule->suppresses)
+	if (is_suppressed(fib, key->anchor.addr.family, key->table->id))
 		return;
 	if (key->covering.pathlist)
 		fallbacks->routing[fallbacks->count++] = key->covering;
+	if (key->ends_at_covering)
+		return;
 	for (unsigned int i = 0; i < count; i++)
-		fallbacks->routing[fallbacks->count++] = routing_of(matches[i]);
+		if (!add_route(fallbacks, matches[i]))
+			return;
 	fallbacks->is_complete = !rule || add_later_tables(fib, key, rule, fallbacks);
 }
 
 bool fallback_path_is_backup(const struct pic_path_spec *path, const struct pic_pathlist *own)
 {
-	if (!path->nexthop.addr.family || (path->flags & PIC_PATH_MAY_LOOP))
+	if (!path->nexthop.addr.family ||
+	    (path->flags & (PIC_PATH_INTERNAL | PIC_PATH_MAY_LOOP | PIC_PATH_RETURNS)))
 		return false;
 	/* Another protocol may have the same neighbour as its next hop. */
 	for (const struct pic_path_spec *spec = own->specs; spec < own->specs + own->count; spec++)
@@ -84,24 +105,20 @@ struct routing fallback_as_backup(const struct fib *fib, const struct group_key 
 				  const struct pic_view *view, struct pic_flat *flat)
 {
 	const struct routing none = {0};
+	const struct pic_pathlist *covering;
 	struct fallbacks found;
 
-	if (!key->falls_back || key->own.pathlist->specs[0].nexthop.source != RTPROT_BGP)
+	if (!key->has_covering_backup)
 		return none;
 	fallbacks_find(fib, key, &found);
-	for (unsigned int i = 0; i < found.count; i++) {
-		const struct pic_pathlist *covering = found.routing[i].pathlist;
-
-		if (pic_pathlist_has(covering, PIC_OPAQUE) ||
-		    pic_pathlist_has(covering, PIC_DISCARD))
+	/* The anchor may have changed since the key was made, and a rescan has yet to follow. */
+	covering = found.count ? found.routing[0].pathlist : NULL;
+	if (!covering || covering->specs[0].nexthop.source != RTPROT_BGP)
+		return none;
+	pic_flatten(fib->chain, covering, 1, view, flat);
+	for (unsigned int at = 0; at < flat->count; at++)
+		if (!fallback_path_is_backup(&covering->specs[flat->path[at].path_index],
+					     key->own.pathlist))
 			return none;
-		pic_flatten(fib->chain, covering, 1, view, flat);
-		for (unsigned int at = 0; at < flat->count; at++)
-			if (!fallback_path_is_backup(&covering->specs[flat->path[at].path_index],
-						     key->own.pathlist))
-				return none;
-		if (flat->count)
-			return found.routing[i];
-	}
-	return none;
+	return flat->count && !flat->doubts ? found.routing[0] : none;
 }

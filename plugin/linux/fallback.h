@@ -2,7 +2,8 @@
 /*
  * Finds the routes that would take a group's traffic if the kernel deleted the group's own
  * routes: first those that cover them in their table, and then those in the tables that
- * later policy routing rules name. The results go to the caller's memory.
+ * later policy routing rules name. It stops wherever it cannot be sure, and the kernel is then left
+ * to delete the routes and do its own lookup. The results go to the caller's memory.
  */
 #ifndef PIC_LINUX_FALLBACK_H
 #define PIC_LINUX_FALLBACK_H

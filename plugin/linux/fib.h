@@ -77,7 +77,7 @@ struct fib_config {
 	/* The argument of the callbacks below, which must not call the back end. */
 	void *arg;
 	/* These two are called before the repair that the change causes. */
-	void (*link_changed)(void *arg, uint32_t ifindex, const char *name, bool up);
+	void (*link_changed)(void *arg, const char *name, bool up);
 	void (*neighbour_changed)(void *arg, const struct pic_addr *addr, bool answers);
 	/* Called for a new address, since the kernel may now accept a route that it refused. */
 	void (*address_added)(void *arg);

@@ -27,12 +27,12 @@ static inline struct routing routing_of(const struct pic_leaf *leaf)
  */
 struct group_key {
 	struct routing own;
-	/* The nearest covering BGP route that could help, if any. */
+	/* The nearest covering BGP route that could help, if there is one before the anchor. */
 	struct routing covering;
 	struct pic_table *table;
 	/*
-	 * The nearest covering route that is not from BGP, or the default route. It is named by
-	 * prefix, so that no route has to move when the IGP changes its paths.
+	 * The nearest covering route that is no ordinary BGP route, or the default route. It is
+	 * named by prefix, so that no route has to move when the IGP changes its paths.
 	 */
 	struct pic_prefix anchor;
 	/*
@@ -40,6 +40,11 @@ struct group_key {
 	 * one IPv6 route in each nexthop, and takes that route's source address for all the others.
 	 */
 	struct pic_addr source;
+	/* Further routes lie between "covering" and the anchor, so we cannot tell what comes next.
+	 */
+	bool ends_at_covering;
+	/* The nearest covering route also serves while the link is up; see covering_route.h. */
+	bool has_covering_backup;
 	/* The group's routes are in the repair table too; see repair_table.h. */
 	bool has_repair;
 	bool falls_back;

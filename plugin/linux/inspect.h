@@ -53,6 +53,9 @@ const struct pic_pathlist *fib_group_covering_backup(const struct fib *fib,
 						     const struct pic_view *view,
 						     struct pic_flat *flat);
 
+/* Whether a covering route leads to another neighbour, be it a safe backup or not. */
+bool fib_group_is_covered_elsewhere(const struct fib_group *group);
+
 enum fib_finding {
 	FIB_NEXTHOP_MISSING,
 	FIB_NEXTHOP_CHANGED,

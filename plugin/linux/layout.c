@@ -96,31 +96,32 @@ static bool suppose(struct fib *fib, const struct routing *routing, const struct
 	return layout->count;
 }
 
-static bool has_link_fault(const struct pic_nexthop *nexthop, const void *arg)
+static uint32_t only_link_faults(const struct pic_nexthop *nexthop, const void *arg)
 {
-	return nexthop->faults & (1U << PIC_CAUSE_LINK);
+	return nexthop->faults & PIC_CAUSE_BIT(LINK);
 }
 
-/* A view without the faults of next hops that may still deliver. */
-static bool is_dead(const struct pic_nexthop *nexthop, const void *arg)
+/* A view in which a next hop whose link has returned may deliver. */
+static uint32_t without_holds(const struct pic_nexthop *nexthop, const void *arg)
 {
-	return nexthop->faults & ~(1U << PIC_CAUSE_HOLD | 1U << PIC_CAUSE_BURST);
+	return nexthop->faults & ~PIC_CAUSE_BIT(HOLD);
 }
 
 /* A view in which the links of a layout's primaries have failed too. */
-static bool is_on_their_links(const struct pic_nexthop *nexthop, const void *arg)
+static uint32_t with_links_down(const struct pic_nexthop *nexthop, const void *arg)
 {
-	return nexthop->faults || layout_uses_link(arg, nexthop->key.ifindex);
+	return nexthop->faults |
+	       (layout_uses_link(arg, nexthop->key.ifindex) ? PIC_CAUSE_BIT(LINK) : 0);
 }
 
 /* A view in which the next hops that a pathlist uses now have failed too. */
-static bool is_in_use(const struct pic_nexthop *nexthop, const void *arg)
+static uint32_t with_sessions_down(const struct pic_nexthop *nexthop, const void *arg)
 {
 	const struct pic_pathlist *pathlist = arg;
 
 	for (unsigned int i = 0; i < pathlist->flat_count; i++)
 		if (pathlist->paths[pathlist->flat[i].path_index].nexthop == nexthop)
-			return true;
+			return nexthop->faults | PIC_CAUSE_BIT(SESSION);
 	return nexthop->faults;
 }
 
@@ -128,7 +129,8 @@ static bool is_in_use(const struct pic_nexthop *nexthop, const void *arg)
 static bool own_paths(struct fib *fib, const struct routing *routing, uint8_t family,
 		      struct layout *layout)
 {
-	const struct pic_view links_only = {.is_down = has_link_fault, .ignores_underlay = true};
+	const struct pic_view links_only = {.faults_of = only_link_faults,
+					    .ignores_underlay = true};
 
 	return suppose(fib, routing, NULL, family, layout) ||
 	       suppose(fib, routing, &links_only, family, layout);
@@ -218,8 +220,9 @@ static void add_as(struct layout *layout, const struct layout *next, enum member
 static void add_standbys(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
 	const struct routing *own = &group->key.own;
-	const struct pic_view links_failed = {.is_down = is_on_their_links, .arg = layout};
-	const struct pic_view nexthops_failed = {.is_down = is_in_use, .arg = own->pathlist};
+	const struct pic_view links_failed = {.faults_of = with_links_down, .arg = layout};
+	const struct pic_view nexthops_failed = {.faults_of = with_sessions_down,
+						 .arg = own->pathlist};
 	uint8_t family = group->key.anchor.addr.family;
 	struct layout next, last;
 	unsigned int backups;
@@ -278,26 +281,28 @@ static void give_roles(struct layout *layout, uint32_t withheld_backup)
 
 static void complete(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
-	bool stays_in_burst;
+	const struct pic_pathlist *pathlist = group->key.own.pathlist;
+	unsigned int reluctance;
 
 	if (group_wants_standby(group))
 		add_standbys(fib, group, layout);
 	for (unsigned int i = 0; i < layout->standby_count; i++)
 		neighbour_watch(fib, &layout->standbys[i].hop.adjacency);
 	give_roles(layout, withhold_standbys(fib, group, layout));
-	/* A group that keeps its primaries in a withdrawal burst must not share them. */
-	stays_in_burst = layout->is_covered ||
-			 pic_pathlist_has_backup_with(group->key.own.pathlist, PIC_PATH_MAY_LOOP);
+	/* Groups that give their primaries up for different causes must not share them. */
+	reluctance = layout->is_covered ||
+		     pic_pathlist_has_backup_with(pathlist, PIC_PATH_MAY_LOOP | PIC_PATH_NEXT_BEST);
+	reluctance += pic_pathlist_has_backup_with(pathlist, PIC_PATH_NEEDS_LINK_DOWN);
 	for (unsigned int i = 0; i < layout->count; i++)
-		layout->primaries[i].owner +=
-			stays_in_burst && layout->primaries[i].role != MEMBER_SOLE;
+		if (layout->primaries[i].role != MEMBER_SOLE)
+			layout->primaries[i].owner += reluctance;
 }
 
 /* Lays out a covering route, if the group has no path of its own that might deliver. */
 static bool fall_back(struct fib *fib, const struct fib_group *group, struct layout *layout)
 {
 	const struct routing *own = &group->key.own;
-	const struct pic_view dead = {.is_down = is_dead};
+	const struct pic_view dead = {.faults_of = without_holds};
 	uint8_t family = group->key.anchor.addr.family;
 
 	if (!group->key.falls_back || suppose(fib, own, &dead, family, layout))

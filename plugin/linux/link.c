@@ -28,7 +28,7 @@ struct link *link_lower(const struct fib *fib, const struct link *link)
 }
 
 /* The kernel may take a second to pass the loss of a lower link's carrier on to the upper ones. */
-static bool is_down(const struct fib *fib, const struct link *link)
+bool link_is_down(const struct fib *fib, const struct link *link)
 {
 	for (unsigned int depth = 0; link && depth < MAX_STACKED; depth++) {
 		if (!link->reported.up)
@@ -38,22 +38,27 @@ static bool is_down(const struct fib *fib, const struct link *link)
 	return false;
 }
 
-static void set_fault(struct fib *fib, struct link *link, bool down)
+static struct pic_fault fault_of(const struct link *link)
 {
-	struct pic_fault fault = {.ifindex = link->reported.ifindex, .cause = PIC_CAUSE_LINK};
-
-	link->has_fault = down;
-	pic_fault_set(fib->chain, &fault, down);
+	return (struct pic_fault){.ifindex = link->reported.ifindex, .cause = PIC_CAUSE_LINK};
 }
 
-/* Returns whether the link has gone down or come up. */
+/*
+ * bgpd drops the sessions over a link that has been down, so a hold keeps BGP's paths off it until
+ * bgpd has caught up. Returns whether the link has gone down or come up.
+ */
 static bool review(struct fib *fib, struct link *link)
 {
-	if (link->has_fault == is_down(fib, link))
+	struct pic_fault fault = fault_of(link), hold = fault;
+	bool is_up = !link_is_down(fib, link);
+
+	if (!pic_fault_set(fib->chain, &fault, !is_up))
 		return false;
-	set_fault(fib, link, !link->has_fault);
-	fib->config.link_changed(fib->config.arg, link->reported.ifindex, link->reported.name,
-				 !link->has_fault);
+	hold.source = RTPROT_BGP;
+	hold.cause = PIC_CAUSE_HOLD;
+	if (!is_up)
+		pic_fault_set(fib->chain, &hold, true);
+	fib->config.link_changed(fib->config.arg, link->reported.name, is_up);
 	return true;
 }
 
@@ -136,7 +141,9 @@ static bool is_named(const struct fib *fib, uint32_t ifindex)
 
 static void forget(struct fib *fib, struct link *link)
 {
-	set_fault(fib, link, false);
+	const struct pic_fault fault = fault_of(link);
+
+	pic_fault_set(fib->chain, &fault, false);
 	pic_hash_remove(&fib->link_index, &link->node);
 	LIST_REMOVE(link, entry);
 	pic_free(link);

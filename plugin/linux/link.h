@@ -13,7 +13,6 @@ struct link {
 	struct pic_hash_node node;
 	LIST_ENTRY(link) entry;
 	struct message_link reported;
-	bool has_fault;
 	bool is_deleted;
 	/* A scratch field for carrier.c. */
 	bool is_chosen;
@@ -22,6 +21,7 @@ struct link {
 struct link *link_find(const struct fib *fib, uint32_t ifindex);
 /* The link whose carrier this one follows, as a VLAN does, or NULL. */
 struct link *link_lower(const struct fib *fib, const struct link *link);
+bool link_is_down(const struct fib *fib, const struct link *link);
 void link_update(struct fib *fib, const struct message_link *reported, bool deleted);
 /* Asks the kernel about one link. Returns 0 or an errno. */
 int link_ask(struct fib *fib, uint32_t ifindex, struct message_link *reported);

@@ -39,6 +39,7 @@ static void begin_pass(struct fib *fib)
 	fib_is_in_compat_mode(fib);
 	rp_filter_forget(fib);
 	drop_device_retry(fib);
+	neighbours_challenge(fib);
 	refusals_begin_pass(fib);
 	fib->maintenance_due = false;
 	fib->maintained_backwalks = fib->chain->backwalks;

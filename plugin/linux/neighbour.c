@@ -21,7 +21,8 @@ struct neighbour {
 	/* Its "onlink" is never set. */
 	struct pic_adjacency key;
 	bool is_standby;
-	bool has_failed;
+	/* The kernel has reported a failure since the last answer. */
+	bool is_silent;
 };
 
 static struct neighbour *find(const struct fib *fib, const struct pic_adjacency *key)
@@ -59,27 +60,58 @@ static struct pic_fault fault_of(const struct pic_adjacency *key)
 		.ifindex = key->ifindex, .addr = key->gateway, .cause = PIC_CAUSE_NEIGHBOUR};
 }
 
-static bool is_named(const struct fib *fib, const struct pic_adjacency *key)
+/* Whether some next hop is the neighbour, and has faults with all these causes. */
+static bool is_named(const struct fib *fib, const struct pic_adjacency *key, uint32_t causes)
 {
 	const struct pic_fault fault = fault_of(key);
 	const struct pic_nexthop *nexthop;
 
 	TAILQ_FOREACH (nexthop, &fib->chain->nexthops, entry)
-		if (pic_fault_matches(&fault, &nexthop->key))
+		if ((nexthop->faults & causes) == causes &&
+		    pic_fault_matches(&fault, &nexthop->key))
 			return true;
 	return false;
 }
 
-static void set_failed(struct fib *fib, struct neighbour *neighbour, bool has_failed)
+static void tell(struct fib *fib, const struct pic_adjacency *key, bool answers)
+{
+	fib->maintenance_due = true;
+	fib->config.neighbour_changed(fib->config.arg, &key->gateway, answers);
+}
+
+/* An entry that is merely valid may be old. One that has just become reachable is not. */
+static void take_state(struct fib *fib, struct neighbour *neighbour, uint16_t state, bool is_news)
+{
+	const struct pic_fault fault = fault_of(&neighbour->key);
+	const struct pic_nexthop *nexthop;
+	bool has_ended;
+
+	if (!(state & RESOLVED))
+		return;
+	neighbour->is_silent = false;
+	has_ended = pic_fault_set(fib->chain, &fault, false);
+	TAILQ_FOREACH (nexthop, &fib->chain->nexthops, entry)
+		if (is_news && state == NUD_REACHABLE &&
+		    (nexthop->faults & PIC_CAUSE_BIT(OTHER_BFD)) &&
+		    pic_fault_matches(&fault, &nexthop->key))
+			has_ended |= pic_faults_clear_for(fib->chain, &nexthop->key,
+							  PIC_CAUSE_BIT(OTHER_BFD));
+	if (has_ended)
+		tell(fib, &neighbour->key, true);
+}
+
+/*
+ * The kernel also reports a failure after "arp -d", and after unicast probes of a link-layer
+ * address that has changed. Its next attempt is by broadcast, so only a second report in a row
+ * counts.
+ */
+static void take_failure(struct fib *fib, struct neighbour *neighbour)
 {
 	const struct pic_fault fault = fault_of(&neighbour->key);
 
-	if (neighbour->has_failed == has_failed)
-		return;
-	neighbour->has_failed = has_failed;
-	fib->maintenance_due = true;
-	pic_fault_set(fib->chain, &fault, has_failed);
-	fib->config.neighbour_changed(fib->config.arg, &neighbour->key.gateway, !has_failed);
+	if (neighbour->is_silent && pic_fault_set(fib->chain, &fault, true))
+		tell(fib, &neighbour->key, false);
+	neighbour->is_silent = true;
 }
 
 void neighbours_take_event(struct fib *fib, const struct nlmsghdr *message)
@@ -92,12 +124,13 @@ void neighbours_take_event(struct fib *fib, const struct nlmsghdr *message)
 		return;
 	key = (struct pic_adjacency){.ifindex = reported.ifindex, .gateway = reported.addr};
 	neighbour = find(fib, &key);
-	if (neighbour && (reported.state & RESOLVED))
-		set_failed(fib, neighbour, false);
-	/* An entry that a program deletes is reported as failed too, but with its port. */
-	else if (reported.state == NUD_FAILED && !message->nlmsg_pid &&
-		 (neighbour || is_named(fib, &key)))
-		set_failed(fib, get(fib, &key), true);
+	/* An entry that a program deletes over netlink is reported as failed too, but with its
+	 * port. */
+	if (reported.state == NUD_FAILED && !message->nlmsg_pid &&
+	    (neighbour || is_named(fib, &key, 0)))
+		take_failure(fib, get(fib, &key));
+	else if (neighbour)
+		take_state(fib, neighbour, reported.state, true);
 }
 
 static void take_answer(const struct nlmsghdr *message, void *reported)
@@ -124,25 +157,47 @@ bool fib_has_neighbour(struct fib *fib, uint32_t ifindex, const struct pic_addr 
 	return reported.has_mac && !memcmp(reported.mac, mac, sizeof(reported.mac));
 }
 
-static void probe(struct fib *fib, struct neighbour *neighbour)
+/* A challenge has the kernel confirm even an entry that it still trusts. */
+static void probe(struct fib *fib, struct neighbour *neighbour, bool is_challenge)
 {
 	struct message_neighbour wanted = {.ifindex = neighbour->key.ifindex,
 					   .addr = neighbour->key.gateway},
 				 reported = {0};
 	int error = ask(fib, &wanted, &reported);
+	uint16_t flags = NLM_F_CREATE | (error ? NLM_F_EXCL : 0);
 	struct nlmsghdr *request;
 
 	/* Its notification may have been lost. */
-	if (reported.state & RESOLVED)
-		set_failed(fib, neighbour, false);
-	/* The request would take the marks off an entry that is permanent or another program's. */
-	if ((error && error != ENOENT) || (reported.state & ~(NUD_STALE | NUD_FAILED)) ||
-	    (reported.flags & NTF_EXT_LEARNED) || reported.more_flags)
+	take_state(fib, neighbour, reported.state, false);
+	/* The request would take the marks off an entry that is another program's. */
+	if ((error && error != ENOENT) || (reported.flags & NTF_EXT_LEARNED) || reported.more_flags)
 		return;
-	wanted.flags = NTF_USE;
-	request = netlink_begin(&fib->query, RTM_NEWNEIGH, NLM_F_CREATE | (error ? NLM_F_EXCL : 0));
+	if (is_challenge && (reported.state & (NUD_REACHABLE | NUD_STALE | NUD_DELAY))) {
+		wanted.state = NUD_PROBE;
+		wanted.flags = reported.flags & NTF_ROUTER;
+		flags = NLM_F_REPLACE;
+	} else if (!(reported.state & ~(NUD_STALE | NUD_FAILED))) {
+		wanted.flags = NTF_USE;
+	} else {
+		return;
+	}
+	request = netlink_begin(&fib->query, RTM_NEWNEIGH, flags);
 	message_put_neighbour(request, &wanted);
 	netlink_ask(&fib->query, request, NULL, NULL);
+}
+
+void neighbours_challenge(struct fib *fib)
+{
+	const struct pic_nexthop *nexthop;
+
+	TAILQ_FOREACH (nexthop, &fib->chain->nexthops, entry) {
+		const struct pic_adjacency key = {.ifindex = nexthop->key.ifindex,
+						  .gateway = nexthop->key.addr};
+
+		if (nexthop->key.kind == PIC_ATTACHED &&
+		    (nexthop->faults & PIC_CAUSE_BIT(OTHER_BFD)))
+			probe(fib, get(fib, &key), true);
+	}
 }
 
 long fib_neighbours_msec(const struct fib *fib)
@@ -157,7 +212,7 @@ void fib_probe_neighbours(struct fib *fib)
 
 		TAILQ_REMOVE(&fib->neighbours, neighbour, entry);
 		TAILQ_INSERT_TAIL(&fib->neighbours, neighbour, entry);
-		probe(fib, neighbour);
+		probe(fib, neighbour, false);
 	}
 }
 
@@ -165,8 +220,7 @@ static void forget(struct fib *fib, struct neighbour *neighbour)
 {
 	const struct pic_fault fault = fault_of(&neighbour->key);
 
-	if (neighbour->has_failed)
-		pic_fault_set(fib->chain, &fault, false);
+	pic_fault_set(fib->chain, &fault, false);
 	pic_hash_remove(&fib->neighbour_index, &neighbour->node);
 	TAILQ_REMOVE(&fib->neighbours, neighbour, entry);
 	pic_free(neighbour);
@@ -178,7 +232,8 @@ void neighbours_collect(struct fib *fib)
 	     neighbour = next) {
 		next = TAILQ_NEXT(neighbour, entry);
 		if (neighbour->is_standby ||
-		    (neighbour->has_failed && is_named(fib, &neighbour->key)))
+		    is_named(fib, &neighbour->key,
+			     neighbour->is_silent ? 0 : PIC_CAUSE_BIT(OTHER_BFD)))
 			neighbour->is_standby = false;
 		else
 			forget(fib, neighbour);

@@ -13,7 +13,6 @@
 #include "zebra/setup/backup_guard.h"
 #include "zebra/setup/fpm.h"
 #include "zebra/setup/zebra_sync.h"
-#include "zebra/triggers/bfd.h"
 #include "zebra/triggers/unreachable.h"
 
 XREF_SETUP();
@@ -27,7 +26,7 @@ static int start(struct event_loop *loop)
 	backup_guard_init();
 	policy_review_init();
 	vteps_init();
-	bfd_init();
+
 	unreachable_init();
 	commands_init();
 	fpm_warn();

@@ -5,6 +5,7 @@
 #include "compat/zebra_provider.h"
 #include "zebra/routes/deferred_delete.h"
 #include "zebra/routes/label_leaf.h"
+#include "zebra/routes/policy_review.h"
 #include "zebra/routes/rescan.h"
 #include "zebra/state/vrfs.h"
 
@@ -148,11 +149,27 @@ static struct netns *netns_of_ctx(const struct zebra_dplane_ctx *ctx)
 	return vrf ? vrf->netns : NULL;
 }
 
+/* A kernel route that zebra does not select comes and goes with no other context than a notice. */
+static void notice_rival(const struct zebra_dplane_ctx *ctx)
+{
+	const struct vrf_copy *vrf = vrfs_find_served(dplane_ctx_get_vrf(ctx));
+	struct pic_prefix prefix = prefix_from_frr(dplane_ctx_get_dest(ctx));
+	struct pic_leaf *leaf =
+		vrf && prefix.addr.family ? pic_leaf_find(vrf->table, &prefix) : NULL;
+
+	if (leaf && dplane_ctx_get_type(ctx) == ZEBRA_ROUTE_KERNEL)
+		policy_review_seek_next_best((struct leaf_ref){vrf->netns, vrf->table, leaf});
+}
+
 enum action plan_job(struct job *job)
 {
 	const struct zebra_dplane_ctx *ctx = job->ctx;
 	struct netns *netns;
 	struct pic_prefix prefix;
+
+	if (dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_ADD ||
+	    dplane_ctx_get_op(ctx) == DPLANE_OP_SYS_ROUTE_DELETE)
+		notice_rival(ctx);
 
 	if (dplane_ctx_is_skip_kernel(ctx) ||
 	    (!context_is_route(ctx) && !context_is_nexthop(ctx) && !context_is_lsp(ctx)))

@@ -172,6 +172,17 @@ class Network:
         finally:
             self[far].run("nft", "delete", "table", "inet", near)
 
+    @contextlib.contextmanager
+    def silent(self, near: str, far: str) -> Iterator[None]:
+        """The far end neither hears nor sends anything on the link, not even ARP. Carrier stays."""
+        hooks = ("ingress", "egress")
+        chains = "".join(f'chain {at} {{ type filter hook {at} device "to-{near}" priority 0; drop; }}; ' for at in hooks)
+        self[far].run("nft", "-f", "-", text=f"table netdev {near} {{ {chains} }}")
+        try:
+            yield
+        finally:
+            self[far].run("nft", "delete", "table", "netdev", near)
+
     def own(self, addresses: Iterable[str]) -> list[str]:
         """Gives the sink these addresses."""
         owned = list(addresses)

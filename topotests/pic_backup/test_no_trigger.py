@@ -123,24 +123,52 @@ def test_bfd_that_goes_down_after_a_graceful_restart_has_begun(net):
         net.restart_u1()
 
 
-def test_dead_member_that_a_route_server_still_announces(net):
-    """u3 is the route server: it announces u1's next hop, and is preferred to u2."""
+@contextlib.contextmanager
+def route_server(net):
+    """u3 announces u1's next hop, and is preferred to u2."""
+    weight = f"neighbor {net.address('u3', 'r1')} weight"
     net.peer("u3", nexthop=f"address {net.address('u1', 'r1')}")
     net.birds["u3"].apply()
     net.birds["u3"].control("restart four")
-    net.r1.configure("router bgp 65000", f"neighbor {net.address('u3', 'r1')} weight 995")
+    net.r1.configure("router bgp 65000", f"{weight} 995")
     # There is no second backup while u3's session is down either. Only its new session brings this weight.
     until(lambda: any(path.get("weight") == 995 for path in net.paths()), "u3's new path")
     until(lambda: "secondBackups" in (one := net.r1.pic(f"backup {PREFIX}")) and not one["secondBackups"], "u3")
-    with net.bgp_uses_bfd():
-        with net.deaf("r1", "u1"):
+    net.r1.wait_quiet()
+    net.r1.take_repairs(1)
+    yield
+    net.peer("u3")
+    net.birds["u3"].apply()
+    net.r1.configure("router bgp 65000", f"{weight} {net.weight('u3')}")
+    net.birds["u3"].control("restart four")
+
+
+def test_session_that_ends_while_a_stale_path_has_its_next_hop(net):
+    with route_server(net), net.nothing_moves():
+        net["u3"].kill_all()
+        until(lambda: any(path.get("stale") for path in net.paths()), "stale")
+        net.birds["u1"].control("disable four")
+        until(lambda: net.r1.pic(f"backup {PREFIX}")["primaries"][0]["peer"] == net.address("u3", "r1"), "u3")
+    net.birds["u1"].control("enable four")
+
+
+def test_member_that_answers_arp_is_alive_whatever_its_bfd_says(net):
+    with route_server(net), net.bgp_uses_bfd(), net.bfd_down():
+        until(lambda: net.r1.take_repairs(1), "the repair")
+        until(lambda: net.faults() == [], "the proof of life")
+        net.wait_delivery("u1")
+
+
+def test_dead_member_that_a_route_server_still_announces(net):
+    with route_server(net), net.bgp_uses_bfd():
+        with net.silent("r1", "u1"):
             net.wait_delivery("u2")
+            assert net.r1.take_repairs(1)[0]["trigger"].startswith("BFD")
             until(lambda: net.r1.pic(f"backup {PREFIX}")["primaries"][0]["peer"] == net.address("u3", "r1"), "u3")
             with net.lossless() as traffic:
                 time.sleep(PAST_EXPIRY_SECONDS)
             assert traffic.report.via == {"u2"}
-            assert net.rib_interfaces() == {frozenset(["u1"])} and net.faults() == ["bfd"]
+            assert net.rib_interfaces() == {frozenset(["u1"])} and "neighbour" in net.faults()
             net.r1.settle()
         net.wait_delivery("u1")
-        assert net.faults() == []
-        assert all(repair["trigger"].startswith("BFD") for repair in net.r1.take_repairs(1))
+        until(lambda: net.faults() == [], "the faults to end")

@@ -2,7 +2,11 @@
 """A neighbour that stops answering ARP and neighbour discovery, with carrier and without BFD."""
 
 import contextlib
+import fcntl
 import re
+import socket
+import struct
+
 
 import pytest
 
@@ -10,6 +14,7 @@ from pic import table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
+SIOCDARP = 0x8953
 TIMERS = {"base_reachable_time_ms": 500, "delay_first_probe_time": 1, "retrans_time_ms": 300}
 
 
@@ -28,17 +33,6 @@ def net(network):
     return network
 
 
-@contextlib.contextmanager
-def silent(net, name):
-    chain = 'chain {0} {{ type filter hook {0} device "to-r1" priority 0; drop; }}; '
-    rules = "".join(map(chain.format, ("ingress", "egress")))
-    net[name].run("nft", "-f", "-", text=f"table netdev silence {{ {rules} }}")
-    try:
-        yield
-    finally:
-        net[name].run("nft", "delete", "table", "netdev", "silence")
-
-
 def repaired_for(net):
     """What the neighbours did that caused the repairs since this was last called."""
     return {re.sub(r"^neighbour \S+ ", "", repair["trigger"]) for repair in net.r1.take_repairs(net.size)}
@@ -48,7 +42,7 @@ def test_traffic_leaves_it_and_returns_when_it_answers(net):
     before = net.r1.counters()
     with net.r1.paused("bgpd"), net["u1"].paused("bird"):
         with contextlib.ExitStack() as silence:
-            silence.enter_context(silent(net, "u1"))
+            silence.enter_context(net.silent("r1", "u1"))
             net.wait_delivery("u2")
             assert repaired_for(net) == {"failed"}
             with net.lossless():
@@ -62,7 +56,7 @@ def test_traffic_leaves_it_and_returns_when_it_answers(net):
 def test_dead_standby_is_no_protection(net):
     """With BGP stopped at both ends, only the module makes the kernel probe u2."""
     with net.r1.paused("bgpd"), net["u2"].paused("bird"):
-        with silent(net, "u2"):
+        with net.silent("r1", "u2"):
             until(lambda: net.r1.coverage("unprotected") == net.total, "the standby to be found dead")
             assert {item["reason"] for item in net.r1.pic("unprotected")["unprotected"]} == {"second-path-unusable"}
         until(lambda: net.r1.coverage("protectedByKernel") == net.total, "the standby to answer")
@@ -81,3 +75,28 @@ def test_flushed_entry_is_no_failure_and_a_permanent_one_stays(net):
         assert traffic.report.via == {"u1"}
     assert net.r1.take_repairs(1) == []
     assert [one["state"] for one in net.r1.ip_json("-4 neighbour show dev to-u2")] == [["PERMANENT"]]
+
+
+def test_entry_deleted_by_ioctl_is_no_failure(net):
+    """This is what "arp -d" does. The kernel reports it just as it reports a probe that went unanswered."""
+    address = struct.pack("H2x4s8x", socket.AF_INET, socket.inet_aton(net.address("u1", "r1")))
+    with net.r1.socket(socket.AF_INET, socket.SOCK_DGRAM) as control, net.lossless() as traffic:
+        for _ in range(4):
+            until(lambda: any("lladdr" in one for one in net.r1.ip_json("-4 neighbour show dev to-u1")), "an entry")
+            fcntl.ioctl(control, SIOCDARP, address + struct.pack("16xi16x16s", 0, b"to-u1"))
+    assert traffic.report.via == {"u1"}
+    assert net.r1.take_repairs(1) == []
+
+
+def test_floating_static_route_is_no_way_round_it(net):
+    """FRR keeps the route through u1 for good, so only a path that BGP has learnt may replace it."""
+    prefix, hosts = table.IPV4.prefix(0), [table.IPV4.address(0)]
+    net.withdraw("u2")
+    net.wait_table(exits=1)
+    net.r1.configure(static := f"ip route {prefix} {net.address('u2', 'r1')} 200")
+    net.wait_backup(prefix, net.address("u2", "r1"))
+    with net.r1.paused("bgpd"), net["u1"].paused("bird"), net.silent("r1", "u1"), net.traffic(hosts) as traffic:
+        until(lambda: net.r1.pic(f"route {prefix}")["pathlists"][0]["paths"][0].get("faults"), "the fault")
+        assert net.r1.members(prefix) == {"to-u1"}
+    assert "u2" not in traffic.report.via
+    net.r1.configure(f"no {static}")

@@ -4,6 +4,7 @@
 
 #include "blind_spot.h"
 #include "linux/inspect.h"
+#include "pic_fault.h"
 #include "pic_flatten.h"
 #include "zebra/routes/sources.h"
 #include "zebra/setup/datapath.h"
@@ -24,6 +25,7 @@ enum protection {
 	NEEDS_HOST_ONLY,
 	STAYS_RESOLVED,
 	SHARED_ROUTER_MAC,
+	COVERING_ROUTE_UNSAFE,
 	PROTECTIONS
 };
 
@@ -33,9 +35,16 @@ struct census {
 	bool lists_unprotected;
 };
 
-static bool is_this_one(const struct pic_nexthop *nexthop, const void *failed)
+struct death {
+	const struct pic_nexthop *nexthop;
+	uint32_t cause;
+};
+
+static uint32_t with_death(const struct pic_nexthop *nexthop, const void *arg)
 {
-	return nexthop == failed || nexthop->faults;
+	const struct death *death = arg;
+
+	return nexthop->faults | (nexthop == death->nexthop ? death->cause : 0);
 }
 
 static bool spans_two_links(const struct fib_group_info *group, bool is_covered)
@@ -54,24 +63,31 @@ static bool spans_two_links(const struct fib_group_info *group, bool is_covered)
 }
 
 /* A group is protected if it survives the loss of the next hop in use. */
-static enum protection protection_of(struct netns *netns, const struct pic_pathlist *pathlist,
+static enum protection protection_of(const struct inquiry *inquiry,
+				     const struct pic_pathlist *pathlist,
 				     const struct fib_group *group,
 				     const struct fib_group_info *info)
 {
-	struct pic_view failed = {.is_down = is_this_one};
+	struct netns *netns = inquiry->netns;
+	struct death death;
+	const struct pic_view failed = {.faults_of = with_death, .arg = &death};
 	struct pic_flat flat;
+	bool has_path;
 
 	if (!pathlist->flat_count || !info->id)
 		return NO_PATH;
-	failed.arg = pathlist->paths[pathlist->flat[0].path_index].nexthop;
-	pic_flatten(netns->chain, pathlist, 1, &failed, &flat);
+	death.nexthop = pathlist->paths[pathlist->flat[0].path_index].nexthop;
+	death.cause = report_death_of(&inquiry->subject, death.nexthop);
+	has_path = report_live_paths(netns->chain, pathlist, &failed, &flat);
 	if (flat.count)
 		return spans_two_links(info, false) ? BY_KERNEL : BY_PIC;
-	if (fib_group_covering_backup(netns->fib, group, &failed, &flat))
+	if (!has_path && fib_group_covering_backup(netns->fib, group, &failed, &flat))
 		return spans_two_links(info, true) ? BY_KERNEL : BY_PIC;
 	if (report_backup_would_loop(netns->chain, pathlist, &failed))
 		return BACKUP_WOULD_LOOP;
-	return pathlist->count > 1 ? SECOND_PATH_UNUSABLE : NO_SECOND_PATH;
+	if (pathlist->count > 1)
+		return SECOND_PATH_UNUSABLE;
+	return fib_group_is_covered_elsewhere(group) ? COVERING_ROUTE_UNSAFE : NO_SECOND_PATH;
 }
 
 /* A second path protects nothing against a failure that the chain would not see. */
@@ -107,7 +123,8 @@ static void list_unprotected(const struct inquiry *inquiry, const struct pic_nex
 					    [BACKUP_WOULD_LOOP] = "backup-would-loop",
 					    [NEEDS_HOST_ONLY] = "needs-host-only",
 					    [STAYS_RESOLVED] = "nexthop-stays-resolved",
-					    [SHARED_ROUTER_MAC] = "shared-router-mac"};
+					    [SHARED_ROUTER_MAC] = "shared-router-mac",
+					    [COVERING_ROUTE_UNSAFE] = "covering-route-unsafe"};
 	json_object *item;
 	char key[32];
 
@@ -145,7 +162,7 @@ static void count_pathlist(struct pic_pathlist *pathlist, const struct inquiry *
 		if (!report_concerns(&inquiry->subject, group))
 			continue;
 		fib_group_describe(group, &info);
-		protection = protection_of(inquiry->netns, pathlist, group, &info);
+		protection = protection_of(inquiry, pathlist, group, &info);
 		protection =
 			heed_blind_spots(inquiry->netns, pathlist, group, protection, &nexthop);
 		exposed = protection <= BY_PIC ? sources_in_group(&census->sources, &info) : 0;

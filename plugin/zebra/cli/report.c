@@ -2,10 +2,13 @@
 /* Holds the helpers that all reports share, and the reports that show the chain as it is. */
 #include "report.h"
 
+#include <linux/rtnetlink.h>
+
 #include "linux/inspect.h"
 #include "pic_fault.h"
 #include "pic_flatten.h"
 #include "zebra/routes/route.h"
+#include "zebra/state/bgp_neighbours.h"
 
 enum progress report_next_pathlist(struct inquiry *inquiry,
 				   void (*visit)(struct pic_pathlist *pathlist,
@@ -29,11 +32,36 @@ bool report_concerns(const struct subject *subject, const struct fib_group *grou
 	       table_data(fib_group_table(group))->vrf == subject->vrf->id;
 }
 
+uint32_t report_death_of(const struct subject *subject, const struct pic_nexthop *nexthop)
+{
+	const struct pic_nexthop_key *key = &nexthop->key;
+
+	return key->kind == PIC_ATTACHED && key->source == RTPROT_BGP &&
+			       (bgp_neighbour_sessions(subject->vrf->id, key->ifindex, &key->addr) &
+				CHANNEL_RELAYED)
+		       ? PIC_CAUSE_BIT(NEIGHBOUR)
+		       : PIC_CAUSE_BIT(SESSION);
+}
+
+bool report_live_paths(struct pic_chain *chain, const struct pic_pathlist *pathlist,
+		       const struct pic_view *view, struct pic_flat *flat)
+{
+	unsigned int count;
+
+	pic_flatten(chain, pathlist, 1, view, flat);
+	count = flat->count;
+	flat->count = 0;
+	for (const struct pic_flat_path *path = flat->path; path < flat->path + count; path++)
+		if (!(pathlist->paths[path->path_index].nexthop->doubts & ~PIC_CAUSE_BIT(BURST)))
+			flat->path[flat->count++] = *path;
+	return count;
+}
+
 bool report_backup_would_loop(struct pic_chain *chain, const struct pic_pathlist *pathlist,
 			      const struct pic_view *view)
 {
 	for (unsigned int i = 0; i < pathlist->count; i++)
-		if ((pathlist->specs[i].flags & PIC_PATH_RETURNS) &&
+		if ((pathlist->specs[i].flags & PIC_PATH_MAY_LOOP) &&
 		    pic_nexthop_state(chain, pathlist->paths[i].nexthop, view) <= PIC_DEGRADED)
 			return true;
 	return false;

@@ -22,7 +22,18 @@ enum progress report_next_pathlist(struct inquiry *inquiry,
 /* Returns whether a group's routes belong to the subject's VRF. */
 bool report_concerns(const struct subject *subject, const struct fib_group *group);
 
-/* Whether a repair interface would give a path to a pathlist that has none in a view. */
+/*
+ * Returns the cause of the fault that a next hop's death would bring. FRR keeps a path that another
+ * router relays, so only the neighbour's silence would tell of it.
+ */
+uint32_t report_death_of(const struct subject *subject, const struct pic_nexthop *nexthop);
+/*
+ * Finds the paths that would be in use in a view, without those whose neighbour does not answer.
+ * Returns whether any path would be in use, even such a one.
+ */
+bool report_live_paths(struct pic_chain *chain, const struct pic_pathlist *pathlist,
+		       const struct pic_view *view, struct pic_flat *flat);
+/* Whether a pathlist that has no path in a view has one that might send the traffic back. */
 bool report_backup_would_loop(struct pic_chain *chain, const struct pic_pathlist *pathlist,
 			      const struct pic_view *view);
 /* These two add an address and an interface to a JSON object. */

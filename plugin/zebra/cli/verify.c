@@ -290,7 +290,7 @@ static bool avoids_dead_nexthop(const struct pic_pathlist *pathlist, unsigned in
 		const struct pic_nexthop *nexthop = pathlist->paths[i].nexthop;
 
 		if (nexthop->faults & 1U << PIC_CAUSE_UNREACHABLE ||
-		    (nexthop->faults & 1U << PIC_CAUSE_NEIGHBOUR && !pathlist->specs[i].backup) ||
+		    (nexthop->faults & PIC_DOUBTS && !pathlist->specs[i].backup) ||
 		    (nexthop->faults & 1U << PIC_CAUSE_LINK && nexthop->key.source == RTPROT_OSPF &&
 		     !pathlist->specs[i].backup) ||
 		    (nexthop->faults & 1U << PIC_CAUSE_BFD && nexthop->key.source == RTPROT_BGP))

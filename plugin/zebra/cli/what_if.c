@@ -5,19 +5,22 @@
 #include "blind_spot.h"
 #include "linux/inspect.h"
 #include "linux/lsp.h"
+#include "pic_fault.h"
 #include "pic_flatten.h"
 #include "zebra/routes/sources.h"
 
 /* The subject names the interface or the address that is supposed to fail. */
-static bool would_be_down(const struct pic_nexthop *nexthop, const void *arg)
+static uint32_t with_failure(const struct pic_nexthop *nexthop, const void *arg)
 {
 	const struct subject *subject = arg;
 
-	if (nexthop->faults)
-		return true;
-	if (subject->prefix.addr.family)
-		return pic_addr_equal(&nexthop->key.addr, &subject->prefix.addr);
-	return subject->ifindex && nexthop->key.ifindex == subject->ifindex;
+	if (subject->prefix.addr.family &&
+	    pic_addr_equal(&nexthop->key.addr, &subject->prefix.addr))
+		return nexthop->faults | report_death_of(subject, nexthop);
+	if (!subject->prefix.addr.family && subject->ifindex &&
+	    nexthop->key.ifindex == subject->ifindex)
+		return nexthop->faults | PIC_CAUSE_BIT(LINK);
+	return nexthop->faults;
 }
 
 static bool keeps_its_paths(const struct pic_pathlist *pathlist, const struct pic_flat *then)
@@ -77,13 +80,13 @@ static enum blind_spot find_blind_spot(const struct inquiry *inquiry,
 static void suppose_group(const struct inquiry *inquiry, const struct pic_pathlist *pathlist,
 			  const struct fib_group *group, size_t routes)
 {
-	const struct pic_view view = {.is_down = would_be_down, .arg = &inquiry->subject};
+	const struct pic_view view = {.faults_of = with_failure, .arg = &inquiry->subject};
 	struct pic_chain *chain = inquiry->netns->chain;
 	enum blind_spot spot = find_blind_spot(inquiry, pathlist, group);
 	const struct pic_pathlist *taken;
 	struct pic_flat then;
+	bool has_path = report_live_paths(chain, pathlist, &view, &then);
 
-	pic_flatten(chain, pathlist, 1, &view, &then);
 	if (blind_spot_diverts_to_failure(chain, pathlist, &then, &view)) {
 		add_count(inquiry->report, "dark", routes);
 		add_count(inquiry->report, "darkSharedRouterMac", routes);
@@ -106,7 +109,8 @@ static void suppose_group(const struct inquiry *inquiry, const struct pic_pathli
 		add_move(inquiry, pathlist, &then, routes);
 		return;
 	}
-	taken = fib_group_covering_backup(inquiry->netns->fib, group, &view, &then);
+	taken = has_path ? NULL
+			 : fib_group_covering_backup(inquiry->netns->fib, group, &view, &then);
 	add_count(inquiry->report, taken ? "moved" : "dark", routes);
 	if (taken)
 		add_move(inquiry, taken, &then, routes);
@@ -119,13 +123,13 @@ static void suppose_group(const struct inquiry *inquiry, const struct pic_pathli
 /* Only the default VRF of a namespace has label leaves. */
 static void suppose_labels(const struct inquiry *inquiry, const struct pic_pathlist *pathlist)
 {
-	const struct pic_view view = {.is_down = would_be_down, .arg = &inquiry->subject};
+	const struct pic_view view = {.faults_of = with_failure, .arg = &inquiry->subject};
 	size_t labels = fib_lsp_count(inquiry->netns->fib, pathlist);
 	struct pic_flat then;
 
 	if (!labels || inquiry->subject.vrf->id != inquiry->netns->vrf)
 		return;
-	pic_flatten(inquiry->netns->chain, pathlist, 1, &view, &then);
+	report_live_paths(inquiry->netns->chain, pathlist, &view, &then);
 	if (!keeps_its_paths(pathlist, &then))
 		add_count(inquiry->report, then.count ? "labelsMoved" : "labelsDark", labels);
 }

@@ -79,8 +79,9 @@ static void add_backup_path(struct leaf_ref ref, const struct channel_path *sent
 		return;
 	if (sent->is_internal)
 		path_mark_internal(&path);
-	if (sent->returns)
-		path.spec.flags |= PIC_PATH_RETURNS;
+	path.spec.flags |= (sent->may_loop ? PIC_PATH_MAY_LOOP : 0) |
+			   (sent->returns ? PIC_PATH_RETURNS : 0) |
+			   (sent->needs_link_down ? PIC_PATH_NEEDS_LINK_DOWN : 0);
 	paths_add(paths, &path);
 }
 
@@ -201,6 +202,13 @@ void backups_describe(struct leaf_ref ref, struct channel_record *answer)
 	}
 }
 
+void backups_set_traits(struct leaf_ref ref, uint8_t traits)
+{
+	route_set_traits(ref,
+			 PIC_TRAIT_ADVERTISED | PIC_TRAIT_NOT_ADVERTISED | PIC_TRAIT_FROM_UPSTREAM,
+			 traits);
+}
+
 static void take_backup_set(const struct vrf_copy *vrf, const struct channel_record *record)
 {
 	struct netns *netns = vrf->netns;
@@ -210,7 +218,8 @@ static void take_backup_set(const struct vrf_copy *vrf, const struct channel_rec
 	if (ref.leaf && route_of(ref.leaf)->reason == REASON_TAKEN &&
 	    !has_bgp_route(route_of(ref.leaf)))
 		policy_review_expect_rival();
-	if (!ref.leaf && (!record->count || holders > netns->chain->leaf_count + MAX_WAITING))
+	if (!ref.leaf && (record->primaries <= CHANNEL_NO_PRIMARIES ||
+			  holders > netns->chain->leaf_count + MAX_WAITING))
 		return;
 	if (!ref.leaf)
 		ref.leaf = pic_leaf_get(netns->chain, ref.table, &record->prefix);
@@ -232,6 +241,9 @@ static void take_backup_set(const struct vrf_copy *vrf, const struct channel_rec
 	if (has_bgp_route(route) && !route->awaits_policy &&
 	    (record->primaries == route->primaries || record->primaries == CHANNEL_ANY_PRIMARIES))
 		backups_apply(ref);
+	/* A route that bgpd has withdrawn keeps its backup until zebra has deleted it. */
+	if (record->traits || !has_bgp_route(route))
+		backups_set_traits(ref, record->traits);
 	route_release(ref);
 }
 
@@ -295,4 +307,5 @@ void backups_expire(struct leaf_ref ref)
 	route->awaits_policy = false;
 	if (has_bgp_route(route))
 		backups_apply(ref);
+	backups_set_traits(ref, 0);
 }

@@ -21,6 +21,8 @@ void backups_add(struct leaf_ref ref, uint32_t primaries, const struct pic_addr 
 		 struct paths *paths);
 /* Puts a leaf's backup set in force with a policy result. The caller then calls backups_flush(). */
 void backups_set_policy_result(struct leaf_ref ref, const struct policy_result *policy_result);
+/* Takes the traits of a record. The caller then calls backups_flush(). */
+void backups_set_traits(struct leaf_ref ref, uint8_t traits);
 /* Fills in the answer to a CHANNEL_QUERY. */
 void backups_describe(struct leaf_ref ref, struct channel_record *answer);
 

@@ -58,6 +58,9 @@ void backup_check_prefix(const struct vrf_copy *vrf, const struct channel_record
 
 	if (leaf)
 		backups_confirm(route_of(leaf));
+	/* The traits follow a change of the peers only a second later, so they are not compared. */
+	if (leaf && record->type == CHANNEL_CHECK && record->traits)
+		backups_set_traits((struct leaf_ref){vrf->netns, vrf->table, leaf}, record->traits);
 	if (record->type == CHANNEL_UNDECIDED ||
 	    backup_set_equals(leaf ? route_of(leaf)->backup_set : NULL, record))
 		return;

@@ -28,7 +28,7 @@ static bool make_label_path(struct path *path, bool may_recurse)
 static unsigned int primary_hops(struct pic_chain *chain, const struct pic_leaf *leaf,
 				 struct hop *hops)
 {
-	const struct pic_view all_up = {.is_down = pic_is_never_down};
+	const struct pic_view all_up = {.faults_of = pic_no_faults};
 	struct pic_flat flat;
 
 	pic_flatten(chain, leaf->pathlist, 1, &all_up, &flat);

@@ -95,7 +95,7 @@ static void note_source(const struct nexthop *nexthop, uint8_t family, struct pi
 		*source = given;
 }
 
-bool policy_evaluate(const struct vrf_copy *vrf, const struct pic_prefix *leaf_prefix,
+void policy_evaluate(const struct vrf_copy *vrf, const struct pic_prefix *leaf_prefix,
 		     const struct backup_set *backup_set, struct policy_result *policy_result)
 {
 	struct prefix prefix = prefix_to_frr(leaf_prefix);
@@ -124,7 +124,6 @@ bool policy_evaluate(const struct vrf_copy *vrf, const struct pic_prefix *leaf_p
 			note_source(&nexthop, leaf_prefix->addr.family,
 				    &policy_result->sources[rank]);
 	}
-	return rival != DISTANCE_INFINITY;
 }
 
 /* Returns whether a next hop of an inactive route resolves, but is denied by the route map. */

@@ -17,11 +17,8 @@ struct route_node *policy_find_node(const struct vrf_copy *vrf, const struct pic
 /* Returns the lowest distance of the usable non-BGP routes, or DISTANCE_INFINITY if none. */
 uint8_t policy_other_distance(struct route_node *node);
 
-/*
- * Applies zebra's policy to a prefix's backup set. Returns whether another protocol has that prefix
- * too.
- */
-bool policy_evaluate(const struct vrf_copy *vrf, const struct pic_prefix *prefix,
+/* Applies zebra's policy to a prefix's backup set. */
+void policy_evaluate(const struct vrf_copy *vrf, const struct pic_prefix *prefix,
 		     const struct backup_set *backup_set, struct policy_result *policy_result);
 /*
  * Returns whether the RIB has a BGP route that only the route map keeps out of the FIB, for a leaf

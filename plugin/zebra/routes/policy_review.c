@@ -100,9 +100,8 @@ bool policy_review_leaf(const struct vrf_copy *vrf, struct pic_leaf *leaf)
 	struct route *route = route_of(leaf);
 	struct policy_result policy_result;
 
-	rivals_set_contested(
-		vrf, leaf,
-		policy_evaluate(vrf, &leaf->node.prefix, route->backup_set, &policy_result));
+	rivals_note(vrf, leaf);
+	policy_evaluate(vrf, &leaf->node.prefix, route->backup_set, &policy_result);
 	if (!differs(route, &policy_result))
 		return false;
 	route->awaits_policy = false;
@@ -225,8 +224,7 @@ static void review_leaf(const struct vrf_copy *vrf, struct pic_leaf *leaf)
 		deferred_delete_end(ref_of(vrf, leaf));
 		return;
 	}
-	if ((route->backup_set || route->type == ZEBRA_ROUTE_BGP) &&
-	    policy_review_leaf(vrf, leaf) && !was_waiting && review.running == BACKGROUND &&
+	if (policy_review_leaf(vrf, leaf) && !was_waiting && review.running == BACKGROUND &&
 	    !review.next && !rivals_are_sought())
 		backup_check_count_mended(vrf, &leaf->node.prefix,
 					  "zebra's policy gives another result");

@@ -5,6 +5,7 @@
 #include "common/address.h"
 #include "common/timer.h"
 #include "next_best.h"
+#include "policy.h"
 #include "rib_table.h"
 #include "settle.h"
 
@@ -43,11 +44,35 @@ static void remember(vrf_id_t vrf, const struct pic_prefix *prefix)
 	pic_leaf_get(contested, pic_table_get(contested, vrf), prefix);
 }
 
-void rivals_set_contested(const struct vrf_copy *vrf, struct pic_leaf *leaf, bool is_contested)
+static uint8_t traits_of(struct route_node *node)
 {
-	route_of(leaf)->is_contested = is_contested;
-	if (is_contested)
+	const rib_dest_t *dest = node ? rib_dest_from_rnode(node) : NULL;
+	struct route_entry *entry;
+
+	if (!dest || !rivals_exist(node))
+		return 0;
+	RNODE_FOREACH_RE (node, entry)
+		if (entry != dest->selected_fib && RIB_KERNEL_ROUTE(entry) &&
+		    !CHECK_FLAG(entry->status, ROUTE_ENTRY_REMOVED))
+			return PIC_TRAIT_HAS_RIVAL | PIC_TRAIT_HIDES_KERNEL_ROUTE;
+	return PIC_TRAIT_HAS_RIVAL;
+}
+
+void rivals_note(const struct vrf_copy *vrf, struct pic_leaf *leaf)
+{
+	struct route_node *node = policy_find_node(vrf, &leaf->node.prefix);
+	uint8_t traits = traits_of(node);
+	struct route *route = route_of(leaf);
+
+	/* bgpd's route may have yet to reach the RIB. */
+	route->is_contested = traits || (route->backup_set && node &&
+					 policy_other_distance(node) != DISTANCE_INFINITY);
+	if (route->is_contested)
 		remember(vrf->id, &leaf->node.prefix);
+	route_set_traits((struct leaf_ref){vrf->netns, vrf->table, leaf},
+			 PIC_TRAIT_HAS_RIVAL | PIC_TRAIT_HIDES_KERNEL_ROUTE, traits);
+	if (node)
+		route_unlock_node(node);
 }
 
 static void go_to_table(vrf_id_t vrf, uint8_t family)

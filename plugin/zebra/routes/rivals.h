@@ -23,7 +23,8 @@ void rivals_search_soon(void);
 
 /* These two run on the dataplane thread while the main thread waits. */
 bool rivals_are_sought(void);
-void rivals_set_contested(const struct vrf_copy *vrf, struct pic_leaf *leaf, bool is_contested);
+/* Notes in a leaf whether its prefix has other routes. The caller then calls rewrite_flush(). */
+void rivals_note(const struct vrf_copy *vrf, struct pic_leaf *leaf);
 
 /* Returns whether a node of the RIB has more than one route. */
 bool rivals_exist(struct route_node *node);

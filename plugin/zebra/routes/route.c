@@ -3,13 +3,14 @@
 
 #include "backup.h"
 #include "common/address.h"
-#include "linux/inspect.h"
 #include "label_leaf.h"
+#include "linux/inspect.h"
 #include "next_best.h"
 #include "pic_flatten.h"
 #include "pic_memory.h"
 #include "policy_review.h"
 #include "rescan.h"
+#include "rewrite.h"
 #include "sources.h"
 #include "zebra/state/history.h"
 #include "zebra/state/settings.h"
@@ -79,16 +80,6 @@ static bool is_bgp(const struct pic_pathlist *pathlist)
 	return pathlist && pathlist->specs[0].nexthop.source == RTPROT_BGP;
 }
 
-/* Whether the routes under a leaf with this pathlist might take it as their backup. */
-static bool may_back_up(const struct pic_pathlist *pathlist)
-{
-	for (unsigned int i = 0; pathlist && i < pathlist->count; i++)
-		if (pathlist->specs[i].nexthop.addr.family &&
-		    !(pathlist->specs[i].flags & PIC_PATH_MAY_LOOP))
-			return true;
-	return false;
-}
-
 /*
  * Sets a leaf's pathlist, and tells the observer, the kernel back end and the rescan as needed. The
  * leaf may be the covering route or the anchor of other routes: see struct group_key.
@@ -119,9 +110,9 @@ static void set_pathlist(struct leaf_ref ref, struct pic_pathlist *pathlist,
 	}
 	if (ref.table == netns->main_table)
 		label_leaf_follow(netns, prefix);
-	if (is_anchor || !ref.table->is_final)
+	if (is_anchor || !ref.table->is_final || (ref.leaf->node.traits & PIC_TRAIT_HAS_RIVAL))
 		fib_covering_route_changed(netns->fib);
-	if ((!stays_anchor || may_back_up(pathlist)) &&
+	if ((!stays_anchor || is_bgp(old) || is_bgp(pathlist)) &&
 	    (ref.leaf->node.child[0] || ref.leaf->node.child[1]))
 		rescan_within(netns, ref.table, prefix);
 }
@@ -137,6 +128,25 @@ static bool set_paths(struct leaf_ref ref, struct paths *paths, size_t limit)
 	return pathlist;
 }
 
+void route_set_traits(struct leaf_ref ref, uint8_t mask, uint8_t traits)
+{
+	const uint8_t own = PIC_TRAIT_ADVERTISED | PIC_TRAIT_NOT_ADVERTISED;
+	struct pic_trie_node *node = &ref.leaf->node;
+	uint8_t changed = (node->traits ^ traits) & mask;
+
+	node->traits ^= changed;
+	if (!changed || !ref.leaf->pathlist)
+		return;
+	if (route_of(ref.leaf)->fib.group)
+		rewrite_route(ref, false);
+	if ((changed & own) && (node->traits & PIC_TRAIT_HAS_RIVAL))
+		policy_review_seek_next_best(ref);
+	if (changed & PIC_TRAIT_HIDES_KERNEL_ROUTE)
+		fib_covering_route_changed(ref.netns->fib);
+	if ((changed & ~own) && (node->child[0] || node->child[1]))
+		rescan_within(ref.netns, ref.table, &node->prefix);
+}
+
 bool route_set_paths(struct leaf_ref ref, struct paths *paths)
 {
 	return set_paths(ref, paths, ROUTE_MAX_PATHLISTS);
@@ -146,7 +156,7 @@ bool route_set_paths(struct leaf_ref ref, struct paths *paths)
 static bool resolves_as_zebra(struct leaf_ref ref, const struct zebra_dplane_ctx *ctx)
 {
 	const struct pic_pathlist *pathlist = ref.leaf->pathlist;
-	const struct pic_view all_up = {.is_down = pic_is_never_down, .ignores_underlay = true};
+	const struct pic_view all_up = {.faults_of = pic_no_faults, .ignores_underlay = true};
 	struct hop hops[PIC_MAX_PATHS];
 	struct pic_flat flat;
 

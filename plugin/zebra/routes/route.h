@@ -79,6 +79,11 @@ void route_remove(struct leaf_ref ref);
 void route_release(struct leaf_ref ref);
 /* Sets the leaf's paths. Returns false, with no change, if that would make too many pathlists. */
 bool route_set_paths(struct leaf_ref ref, struct paths *paths);
+/*
+ * Sets some bits of enum pic_trait, and moves the routes that depend on them to other groups. The
+ * caller then calls rewrite_flush().
+ */
+void route_set_traits(struct leaf_ref ref, uint8_t mask, uint8_t traits);
 /* These two record that zebra's own kernel code writes the route from now on, and why. */
 void route_pass(struct leaf_ref ref, enum reason reason);
 void route_pass_for(struct leaf_ref ref, enum fib_result result);

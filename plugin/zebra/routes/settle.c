@@ -2,6 +2,7 @@
 #include "settle.h"
 
 #include "ebpf/ebpf.h"
+#include "pic_fault.h"
 #include "rescan.h"
 #include "zebra/state/history.h"
 
@@ -29,5 +30,7 @@ void netns_settle(struct netns *netns)
 		task_after(&netns->maintenance, MAINTENANCE_DELAY_MSEC);
 	if (fib_neighbours_msec(netns->fib))
 		task_after(&netns->neighbour_probe, fib_neighbours_msec(netns->fib));
+	if (!task_is_pending(&netns->fault_tick) && pic_faults_expiring(netns->chain))
+		task_after(&netns->fault_tick, PIC_FAULT_TICK_MSEC);
 	rescan_schedule(netns);
 }

@@ -7,22 +7,26 @@
 #include <sys/ioctl.h>
 
 #include "ebpf/ebpf.h"
+#include "pic_fault.h"
 #include "pic_memory.h"
 #include "zebra/routes/label_leaf.h"
 #include "zebra/routes/rescan.h"
 #include "zebra/routes/route.h"
 #include "zebra/routes/settle.h"
 #include "zebra/routes/vteps.h"
+#include "zebra/state/connections.h"
 #include "zebra/state/history.h"
 #include "zebra/state/settings.h"
 #include "zebra/state/vrfs.h"
-#include "zebra/triggers/trigger.h"
 #include "zebra/triggers/unreachable.h"
 
 bool netns_is_settled(const struct netns *netns)
 {
+	/* These only keep traffic off next hops that work, until bgpd has caught up. */
+	const uint32_t holds = PIC_CAUSE_BIT(HOLD) | PIC_CAUSE_BIT(BURST);
+
 	return !task_is_pending(&netns->maintenance) && rescan_is_idle(netns) &&
-	       !triggers_are_holding(netns);
+	       !(pic_faults_expiring(netns->chain) & holds);
 }
 
 /* Maintenance pauses for as long as it has worked, so that others can take the kernel's lock. */
@@ -54,6 +58,20 @@ static void probe_neighbours(void *arg)
 	netns_settle(netns);
 }
 
+static void age_faults(void *arg)
+{
+	struct netns *netns = arg;
+	uint64_t heard = connections_bgpd_datagrams();
+	uint32_t ended = pic_faults_age(netns->chain, !connections_include_bgpd() ||
+							      heard != netns->heard_from_bgpd);
+
+	netns->heard_from_bgpd = heard;
+	if (ended)
+		history_set_cause(netns->history, "%s fault expired",
+				  pic_cause_str(ffs((int)ended) - 1));
+	netns_settle(netns);
+}
+
 static void neighbour_changed(void *arg, const struct pic_addr *addr, bool answers)
 {
 	struct netns *netns = arg;
@@ -64,13 +82,12 @@ static void neighbour_changed(void *arg, const struct pic_addr *addr, bool answe
 				  answers ? "answers" : "failed");
 }
 
-static void link_changed(void *arg, uint32_t ifindex, const char *name, bool up)
+static void link_changed(void *arg, const char *name, bool up)
 {
 	struct netns *netns = arg;
 
 	if (!TAILQ_EMPTY(&netns->chain->changed))
 		history_set_cause(netns->history, "link %s %s", name, up ? "up" : "down");
-	trigger_link(netns, ifindex, up);
 	if (up) {
 		rescan_retry_soon(netns);
 		rescan_resend_partial(netns);
@@ -155,10 +172,10 @@ void netns_new(const struct zebra_vrf *zvrf)
 	netns->kernel_events = (struct task){.function = read_kernel_events, .arg = netns};
 	netns->neighbour_probe = (struct task){.function = probe_neighbours, .arg = netns};
 	netns->maintenance = (struct task){.function = maintain, .arg = netns};
+	netns->fault_tick = (struct task){.function = age_faults, .arg = netns};
 	netns->history = history_new();
 	vrfs_add(netns, zvrf);
 	rescan_init(netns);
-	triggers_init(netns);
 	TAILQ_INSERT_TAIL(&namespaces, netns, entry);
 
 	error = in_namespace(netns, zvrf->zns->netlink_dplane_out.sock, open_fib);
@@ -183,12 +200,12 @@ void netns_free(struct netns *netns, enum fib_leave leave)
 	unreachable_clear(netns, false);
 	task_cancel(&netns->neighbour_probe);
 	task_cancel(&netns->maintenance);
+	task_cancel(&netns->fault_tick);
 	if (netns->fib) {
 		routes_free(netns);
 		label_leaves_free(netns, leave == FIB_LEAVE_ALL);
 		fib_free(netns->fib, leave);
 	}
-	triggers_free(netns);
 	rescan_free(netns);
 	vrfs_free(netns);
 	pic_free(netns->history);

@@ -39,7 +39,9 @@ struct netns {
 	struct task neighbour_probe;
 	struct task maintenance;
 	struct rescan *rescan;
-	struct triggers *triggers;
+	struct task fault_tick;
+	/* The count of bgpd's datagrams at the last tick. */
+	uint64_t heard_from_bgpd;
 	struct history *history;
 };
 

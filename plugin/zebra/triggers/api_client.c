@@ -22,7 +22,8 @@ static void retry(struct api_client *client)
 	client->task.function = connect_to_zebra;
 	if (zebra_router_in_shutdown())
 		return;
-	client->disconnected();
+	if (client->disconnected)
+		client->disconnected();
 	task_after(&client->task, RETRY_MSEC);
 }
 

@@ -133,25 +133,7 @@ static void register_for_updates(struct stream *message)
 /* zebra relays updates only to protocols that use BFD, so we pose as the least used of them. */
 static struct api_client as_protocol = {.type = ZEBRA_ROUTE_OPENFABRIC,
 					.put_greeting = register_for_updates,
-					.take_message = take_update,
-					.disconnected = bfd_users_lose_bfdd};
-
-static void lose_bfdd(void *arg)
-{
-	bfd_users_lose_bfdd();
-}
-
-static int before_client_closed(struct zserv *client)
-{
-	if (client->proto == ZEBRA_ROUTE_BFD && !zebra_router_in_shutdown())
-		dplane_thread_call(lose_bfdd, NULL);
-	return 0;
-}
-
-void bfd_init(void)
-{
-	hook_register(zserv_client_close, before_client_closed);
-}
+					.take_message = take_update};
 
 void bfd_start(const struct sockaddr_un *api)
 {
@@ -163,5 +145,5 @@ void bfd_stop(void)
 {
 	api_client_stop(&as_protocol);
 	api_client_stop(&as_bfdd);
-	bfd_users_free();
+	bfd_users_remove_process(0);
 }

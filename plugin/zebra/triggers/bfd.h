@@ -10,10 +10,7 @@
 
 #include <sys/un.h>
 
-/* The main thread calls this. */
-void bfd_init(void);
-
-/* These two are for the dataplane thread. */
+/* These are for the dataplane thread. */
 void bfd_start(const struct sockaddr_un *api);
 void bfd_stop(void);
 

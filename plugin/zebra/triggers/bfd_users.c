@@ -5,10 +5,11 @@
 #include "lib/bfd.h"
 
 #include "other_address.h"
+#include "pic_fault.h"
 #include "pic_memory.h"
-#include "trigger.h"
 #include "zebra/routes/convert.h"
 #include "zebra/routes/settle.h"
+#include "zebra/state/bgp_neighbours.h"
 #include "zebra/state/history.h"
 
 struct user {
@@ -27,29 +28,15 @@ struct user {
 	uint32_t reported_ifindex;
 };
 
-enum action { DECLARE, LIFT, KEEP, LET_EXPIRE };
+enum action {
+	DECLARE,
+	LIFT,
+	/* Other sessions may have come to use a next hop that has been declared down. */
+	REVIEW,
+};
 
 static LIST_HEAD(, user) users;
 static bool is_main_woken;
-
-static void act_on_fault(const struct vrf_copy *vrf, const struct channel_nexthop *nexthop,
-			 uint8_t source, enum action action)
-{
-	struct pic_fault fault = {.table = vrf->table->id,
-				  .ifindex = nexthop->ifindex,
-				  .addr = nexthop->addr,
-				  .source = source,
-				  .cause = PIC_CAUSE_BFD};
-
-	if (action == DECLARE || action == LIFT)
-		trigger_set(vrf->netns, &fault, action == DECLARE);
-	/*
-	 * A route server goes on announcing a dead next hop, so BGP's faults must not expire. An
-	 * IGP's faults may, since it gives up the neighbour and its BFD session with it.
-	 */
-	if (source == RTPROT_BGP && action != LIFT)
-		trigger_keep(vrf->netns, &fault, action != LET_EXPIRE);
-}
 
 /* Static routes are left out, because perhaps only some of those through a gateway use BFD. */
 static uint8_t source_of(const struct user *user)
@@ -57,34 +44,78 @@ static uint8_t source_of(const struct user *user)
 	return user->type == ZEBRA_ROUTE_STATIC ? 0 : convert_protocol(user->type);
 }
 
-static void act_on_nexthop(const struct vrf_copy *vrf, const struct channel_nexthop *nexthop,
-			   uint8_t source, enum action action)
+/* Finds the one or two next hops by which routes may name a user's peer. Returns their number. */
+static unsigned int nexthops_of(const struct vrf_copy *vrf, const struct user *user,
+				struct channel_nexthop *nexthops)
 {
-	act_on_fault(vrf, nexthop, source, action);
-	/* LDP's paths follow the IGP's, so they get the same fault. */
-	if (source != RTPROT_BGP)
-		act_on_fault(vrf, nexthop, RTPROT_LDP, action);
+	bool is_link_local = pic_addr_is_link_local(&user->request.peer);
+
+	nexthops[0] = (struct channel_nexthop){.ifindex = user->reported_ifindex,
+					       .addr = user->request.peer};
+	if (!source_of(user) || (is_link_local && !user->reported_ifindex))
+		return 0;
+	return 1 + (source_of(user) == (is_link_local ? RTPROT_ISIS : RTPROT_BGP) &&
+		    other_address_find(vrf, &nexthops[0], &nexthops[1]));
+}
+
+/* Whether BGP has BFD up to a next hop, apart from a session that has just failed. */
+static bool is_known_alive(const struct vrf_copy *vrf, const struct user *failed,
+			   const struct channel_nexthop *nexthop)
+{
+	struct channel_nexthop nexthops[2];
+	const struct user *user;
+
+	LIST_FOREACH (user, &users, entry) {
+		bool is_other = user != failed && user->is_up && user->type == ZEBRA_ROUTE_BGP &&
+				user->request.vrf == vrf->id;
+
+		for (unsigned int i = is_other ? nexthops_of(vrf, user, nexthops) : 0; i-- > 0;)
+			if (!memcmp(&nexthops[i], nexthop, sizeof(*nexthop)))
+				return true;
+	}
+	return false;
+}
+
+/* A next hop that other BGP sessions have too keeps their paths, so it is only put in doubt. */
+static void act_on_nexthop(const struct vrf_copy *vrf, const struct user *user,
+			   const struct channel_nexthop *nexthop, uint8_t source,
+			   enum action action)
+{
+	struct pic_chain *chain = vrf->netns->chain;
+	struct pic_fault down = {.table = vrf->table->id,
+				 .ifindex = nexthop->ifindex,
+				 .addr = nexthop->addr,
+				 .source = source,
+				 .cause = PIC_CAUSE_BFD},
+			 doubt = down;
+	bool is_shared = source == RTPROT_BGP &&
+			 (bgp_neighbour_sessions(vrf->id, nexthop->ifindex, &nexthop->addr) &
+			  CHANNEL_SHARED);
+
+	doubt.cause = PIC_CAUSE_OTHER_BFD;
+	if (action == REVIEW && !(is_shared && pic_fault_is_set(chain, &down)))
+		return;
+	pic_fault_set(chain, &down, action != LIFT && !is_shared);
+	pic_fault_set(chain, &doubt,
+		      action != LIFT && is_shared && !is_known_alive(vrf, user, nexthop));
 }
 
 /* Applies an action to the faults for a user's peer. "change" names the cause in the history. */
 static void act(const struct user *user, enum action action, const char *change)
 {
 	const struct vrf_copy *vrf = vrfs_find_served(user->request.vrf);
-	struct channel_nexthop peer = {.ifindex = user->reported_ifindex,
-				       .addr = user->request.peer},
-			       other_address;
-	bool is_link_local = pic_addr_is_link_local(&peer.addr);
-	uint8_t source = source_of(user);
+	struct channel_nexthop nexthops[2];
+	unsigned int count = vrf ? nexthops_of(vrf, user, nexthops) : 0;
 	char text[PIC_PREFIX_STRLEN];
 
-	if (!vrf || !source || (is_link_local && !peer.ifindex))
-		return;
-	history_set_cause(vrf->netns->history, "BFD to %s %s", pic_addr_str(&peer.addr, text),
-			  change);
-	act_on_nexthop(vrf, &peer, source, action);
-	if (source == (is_link_local ? RTPROT_ISIS : RTPROT_BGP) &&
-	    other_address_find(vrf, &peer, &other_address))
-		act_on_nexthop(vrf, &other_address, source, action);
+	for (unsigned int i = 0; i < count; i++) {
+		history_set_cause(vrf->netns->history, "BFD to %s %s",
+				  pic_addr_str(&user->request.peer, text), change);
+		act_on_nexthop(vrf, user, &nexthops[i], source_of(user), action);
+		/* LDP's paths follow the IGP's, so they get the same fault. */
+		if (source_of(user) != RTPROT_BGP)
+			act_on_nexthop(vrf, user, &nexthops[i], RTPROT_LDP, action);
+	}
 }
 
 static void settle_all(void)
@@ -164,10 +195,9 @@ void bfd_users_add(const struct bfd_request *request, bool checks_control_plane)
 	identify_soon();
 }
 
-/* A daemon may ask for the session again in a moment, so its fault is not lifted at once. */
+/* A daemon may ask for the session again in a moment, so its fault is left to expire. */
 static void remove_user(struct user *user)
 {
-	act(user, LET_EXPIRE, "removed");
 	LIST_REMOVE(user, entry);
 	pic_free(user);
 }
@@ -178,7 +208,6 @@ void bfd_users_remove(const struct bfd_request *request)
 
 	if (user)
 		remove_user(user);
-	settle_all();
 }
 
 void bfd_users_remove_process(uint32_t pid)
@@ -188,16 +217,6 @@ void bfd_users_remove_process(uint32_t pid)
 	LIST_FOREACH_SAFE (user, &users, entry, next)
 		if (!pid || user->request.pid == pid)
 			remove_user(user);
-	settle_all();
-}
-
-void bfd_users_free(void)
-{
-	struct user *user, *next;
-
-	LIST_FOREACH_SAFE (user, &users, entry, next)
-		pic_free(user);
-	LIST_INIT(&users);
 }
 
 static bool is_for_peer(const struct user *user, uint32_t vrf, const struct pic_addr *peer)
@@ -228,12 +247,10 @@ static bool will_act(const struct user *user, const struct bfd_update *update)
 static void update_user(struct user *user, const struct bfd_update *update)
 {
 	user->reported_ifindex = update->ifindex;
-	if (update->status == BFD_STATUS_DOWN)
-		act(user, will_act(user, update) ? DECLARE : KEEP, "down");
+	if (update->status == BFD_STATUS_DOWN && will_act(user, update))
+		act(user, DECLARE, "down");
 	else if (update->status == BFD_STATUS_UP)
 		act(user, LIFT, "up");
-	else
-		act(user, LET_EXPIRE, "shut down");
 	user->is_up = update->status == BFD_STATUS_UP;
 }
 
@@ -249,14 +266,15 @@ void bfd_users_update(const struct bfd_update *update)
 	identify_soon();
 }
 
-void bfd_users_lose_bfdd(void)
+void bfd_users_take_sessions(const struct vrf_copy *vrf)
 {
 	const struct user *user;
 
-	/* Like the daemons, we treat a session as up until the next bfdd reports it down. */
+	if (!(pic_faults_expiring(vrf->netns->chain) & PIC_CAUSE_BIT(BFD)))
+		return;
 	LIST_FOREACH (user, &users, entry)
-		act(user, LET_EXPIRE, "unknown");
-	settle_all();
+		if (user->type == ZEBRA_ROUTE_BGP && user->request.vrf == vrf->id)
+			act(user, REVIEW, "down");
 }
 
 void bfd_users_take_bgp_session(const struct vrf_copy *vrf, const struct channel_nexthop *peer,

@@ -38,11 +38,10 @@ void bfd_users_add(const struct bfd_request *request, bool checks_control_plane)
 void bfd_users_remove(const struct bfd_request *request);
 /* Removes the requests of one process, or all if the pid is 0. */
 void bfd_users_remove_process(uint32_t pid);
-void bfd_users_free(void);
 
 void bfd_users_update(const struct bfd_update *update);
-/* Lets the BFD faults expire when bfdd has gone, since no session will be reported up. */
-void bfd_users_lose_bfdd(void);
+/* Call this when the BGP sessions that have some next hop have changed. */
+void bfd_users_take_sessions(const struct vrf_copy *vrf);
 /* Handles CHANNEL_PEER_UP, CHANNEL_PEER_CLOSED and CHANNEL_PEER_RESTARTS. */
 void bfd_users_take_bgp_session(const struct vrf_copy *vrf, const struct channel_nexthop *peer,
 				enum channel_type change);

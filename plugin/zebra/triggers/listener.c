@@ -6,12 +6,13 @@
 #include "bfd_users.h"
 #include "channel/channel_socket.h"
 #include "listener.h"
-#include "other_address.h"
-#include "trigger.h"
+#include "pic_fault.h"
 #include "unreachable.h"
 #include "zebra/routes/backup_check.h"
+#include "zebra/routes/policy_review.h"
 #include "zebra/routes/rescan.h"
 #include "zebra/routes/settle.h"
+#include "zebra/state/bgp_neighbours.h"
 #include "zebra/state/connections.h"
 #include "zebra/state/history.h"
 
@@ -38,17 +39,22 @@ static void take_nexthop(const struct vrf_copy *vrf, const struct channel_nextho
 	else
 		history_set_cause(vrf->netns->history, "BGP session for %s %s", text,
 				  type == CHANNEL_NEXTHOP_DOWN ? "lost" : "up");
-	trigger_set(vrf->netns, &fault, type != CHANNEL_NEXTHOP_UP);
+	pic_fault_set(vrf->netns->chain, &fault, type != CHANNEL_NEXTHOP_UP);
+	if (type == CHANNEL_NEXTHOP_UP)
+		bfd_users_take_sessions(vrf);
 }
 
 static void take_vrf_record(const struct vrf_copy *vrf, const struct channel_record *record)
 {
+	if (record->type == CHANNEL_NEXTHOP_UP || record->type == CHANNEL_OTHER_ADDRESS ||
+	    record->type == CHANNEL_PEER_ROLE)
+		bgp_neighbours_take(record);
 	if (record->type == CHANNEL_BACKUPS)
 		backups_take(vrf, record);
 	else if (record->type == CHANNEL_CHECK || record->type == CHANNEL_UNDECIDED)
 		backup_check_prefix(vrf, record);
-	else if (record->type == CHANNEL_OTHER_ADDRESS)
-		other_address_learn(vrf, &record->paths[0].nexthop, &record->paths[1].nexthop.addr);
+	else if (record->type == CHANNEL_PEER_ROLE)
+		policy_review_expect_rival();
 	else if (record->type == CHANNEL_NEXTHOP_DOWN || record->type == CHANNEL_NEXTHOP_UP ||
 		 record->type == CHANNEL_BURST)
 		take_nexthop(vrf, &record->paths[0].nexthop, record->type);
@@ -128,11 +134,9 @@ static void forget_bgpd(void)
 	zlog_info("PIC: bgpd has disconnected; its backups are withdrawn");
 	backups_begin_walk();
 	end_sync();
-	other_addresses_forget();
-	FOR_EACH_NETNS (netns) {
-		triggers_clear_cause(netns, PIC_CAUSE_SESSION);
-		triggers_clear_cause(netns, PIC_CAUSE_BURST);
-	}
+	bgp_neighbours_forget();
+	FOR_EACH_NETNS (netns)
+		pic_faults_clear_owner(netns->chain, PIC_OWNER_BGPD);
 }
 
 /* The peer may connect again and fail in the same way, so a repeat is not logged. */
@@ -271,7 +275,7 @@ void listener_stop(void)
 	if (server.is_open)
 		unlink(address.sun_path);
 	shut(&server);
-	other_addresses_forget();
+	bgp_neighbours_forget();
 	for (unsigned int i = 0; i < MAX_CONNECTIONS; i++)
 		shut(&connections[i]);
 }

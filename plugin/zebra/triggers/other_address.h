@@ -9,11 +9,6 @@
 #include "channel/channel.h"
 #include "zebra/state/vrfs.h"
 
-/* Records bgpd's report that a link-local next hop also has this global address. */
-void other_address_learn(const struct vrf_copy *vrf, const struct channel_nexthop *link_local,
-			 const struct pic_addr *global);
-void other_addresses_forget(void);
-
 bool other_address_find(const struct vrf_copy *vrf, const struct channel_nexthop *neighbour,
 			struct channel_nexthop *other);
 
