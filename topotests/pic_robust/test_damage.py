@@ -163,7 +163,7 @@ class TestSecondFailure:
         net.mend("r1", "u1")
         net.mend("r1", "u2")
 
-    @pytest.mark.parametrize("ending", ["replaced", "withdrawn", "bgpd-killed"])
+    @pytest.mark.parametrize("ending", ["replaced", "permitted", "withdrawn", "bgpd-killed"])
     def test_updates_that_it_overtakes_remove_no_route(self, net, ending):
         """They name u2, so zebra finds them unusable and uninstalls the routes."""
 
@@ -172,6 +172,9 @@ class TestSecondFailure:
             routes = net.r1.show(f"ip route {PREFIX}", "zebra")[PREFIX]
             return len(routes) == 1 and routes[0]["nexthops"][0]["ip"] == net.address("u2", "r1")
 
+        if ending == "permitted":
+            net.r1.configure("zebra route-map delay-timer 1", "route-map all permit 1")
+            net.r1.configure("ip protocol bgp route-map all")
         net.load(100)
         net.r1.wait_quiet()
         with net.r1.paused("zebra"):
@@ -183,17 +186,23 @@ class TestSecondFailure:
                 net.r1.resume("zebra")
                 until(rib_has_u2, "the updates")
                 net.wait_delivery("u3", addresses=table.IPV4.sample(net.size, 16))
-                if ending == "withdrawn":
+                if ending == "permitted":
+                    # zebra's module reviews deferred deletes several times a second.
+                    time.sleep(1.5)
+                    net.check_delivery("u3", addresses=table.IPV4.sample(net.size, 16))
+                elif ending == "withdrawn":
                     net.withdraw("u3")
                 elif ending == "bgpd-killed":
                     net.r1.processes["bgpd"].kill()
-        if ending == "replaced":
+        if ending in ("replaced", "permitted"):
             with net.lossless():
                 net.r1.wait_quiet()
         else:
             until(lambda: PREFIX not in kernel.routes(net.r1), "the route to go", 30)
         net.birds["u1"].control("enable all")
         net.mend("r1", "u2")
+        if ending == "permitted":
+            net.r1.configure("no ip protocol bgp route-map all")
         if ending == "bgpd-killed":
             net.r1.stop("bgpd")
 

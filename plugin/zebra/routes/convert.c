@@ -288,7 +288,7 @@ static enum reason convert_paths(const struct netns *netns, const struct zebra_d
 	return REASON_TAKEN;
 }
 
-static uint32_t tag_of(const struct nexthop_group *nexthops)
+uint32_t convert_tag(const struct nexthop_group *nexthops)
 {
 	struct pic_addr addrs[PIC_MAX_PATHS];
 	unsigned int count = 0;
@@ -366,7 +366,7 @@ void convert_route(const struct netns *netns, const struct zebra_dplane_ctx *ctx
 {
 	route->paths.count = 0;
 	route->reason = classify_route(netns, ctx, &route->paths);
-	route->primaries = tag_of(dplane_ctx_get_ng(ctx));
+	route->primaries = convert_tag(dplane_ctx_get_ng(ctx));
 	route->attrs = attrs_of(ctx);
 	if (!route->paths.count)
 		paths_make_opaque(&route->paths, route->attrs.protocol);

@@ -40,6 +40,8 @@ bool convert_names_path(const struct zebra_dplane_ctx *ctx, const struct pic_pat
 bool convert_agrees(const struct nexthop_group *nexthops, const struct hop *hops,
 		    unsigned int count);
 
+/* Returns the channel_tag() of a route's next hops, active or not. */
+uint32_t convert_tag(const struct nexthop_group *nexthops);
 /* Returns the kernel's number for a protocol whose routes we take, and 0 for any other. */
 uint8_t convert_protocol(int type);
 

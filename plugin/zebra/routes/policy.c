@@ -147,9 +147,9 @@ static bool is_denied(const struct vrf_copy *vrf, const struct prefix *prefix,
 }
 
 /*
- * Returns whether the route map may have denied a route whose next hops the RIB has forgotten. Only
- * bgpd's channel_tag() says what they were. Unless they are the failed primaries or the backups in
- * use, we cannot ask the map about them, and so do as stock zebra does.
+ * Returns whether the route map may have denied a route that the RIB shows with the failed
+ * primaries, although bgpd has selected others. We know those only by their channel_tag(). Unless
+ * they are the backups in use, we cannot ask the map about them, and so do as stock zebra does.
  */
 static bool may_be_denied(const struct vrf_copy *vrf, const struct prefix *prefix,
 			  const struct route_entry *entry, struct pic_leaf *leaf)
@@ -159,7 +159,8 @@ static bool may_be_denied(const struct vrf_copy *vrf, const struct prefix *prefi
 	struct pic_addr in_use[PIC_MAX_PATHS];
 	bool is_any_permitted = false;
 
-	if (!route->backup_set || route->backup_set->primaries == route->primaries)
+	if (convert_tag(&entry->nhe->nhg) != route->primaries || !route->backup_set ||
+	    route->backup_set->primaries == route->primaries)
 		return false;
 	for (unsigned int i = 0; i < pathlist->flat_count; i++) {
 		const struct pic_nexthop_key *key =
