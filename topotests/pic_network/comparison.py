@@ -118,21 +118,18 @@ class Comparison(contextlib.ExitStack):
             picture = self._once_still(check, "the repair, with bgpd stopped")
         return [picture]
 
-    def _hold_ribs(self, milliseconds: int) -> None:
-        for lab in self.labs:
-            for name in lab.running("zebra"):
-                lab.configure(name, "zebra", f"zebra work-queue {milliseconds}")
-
     def _change(self, action: Action) -> list[Picture]:
         """Returns the pictures that were complete before any RIB went on. A busy machine gets fewer."""
-        self._hold_ribs(1000 * RIB_HOLD_SECONDS)
+        for lab in self.labs:
+            lab.hold_ribs(1000 * RIB_HOLD_SECONDS)
         deadline, pictures = time.monotonic() + RIB_HOLD_SECONDS, []
         for lab in reversed(self.labs):
             action(lab)
         while (picture := self._look()) and time.monotonic() < deadline:
             pictures += [picture] * (picture not in pictures)
             time.sleep(0.05)
-        self._hold_ribs(10)
+        for lab in self.labs:
+            lab.hold_ribs()
         return pictures
 
     def rest(self, held: list[Picture], changes_igp: bool = False, failed: bool = False) -> None:

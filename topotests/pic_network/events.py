@@ -60,8 +60,8 @@ def link_failures(plan: Plan) -> Iterator[Event]:
 
 
 def silent_failures(plan: Plan) -> Iterator[Event]:
-    """OSPF has no BFD here, so the core's links do not fail silently."""
-    for link in (link for link in plan.wires if not link.cost):
+    """Inside the AS there is no BFD, so nothing fails silently there."""
+    for link in (link for link in plan.wires if not plan.is_internal(link)):
         name = link.members[-1]
         event = _cut(f"{name} goes silent on {link.name}", plan, {(link.name, name)}, {name}, True)
         ends = [end for session in plan.sessions for end in session if end.link and end.link.name == link.name]
@@ -78,8 +78,15 @@ def router_failures(plan: Plan) -> Iterator[Event]:
         for end in plan.neighbours(name):
             if not end.link and "next-hop-self" in end.options:
                 event.questions.setdefault(end.far, f"nexthop {plan.address(name)}")
+        # A router cannot know that its backup leads to the same neighbour by another link.
+        systems = [plan.routers[other].asn for link in plan.wires if link.ports & dead for other in link.members]
+        event.questions = {
+            other: question
+            for other, question in event.questions.items()
+            if "nexthop" in question or systems.count(plan.routers[other].asn) == 1
+        }
         yield event
-        if not plan.core_links(name):
+        if not any(map(plan.is_internal, plan.links_of(name))):
             yield _cut(f"{name} dies silently", plan, dead, {name}, True)
 
 

@@ -81,6 +81,14 @@ class Lab(Network):
     def configure(self, name: str, daemon: str, *lines: str) -> None:
         self[name].ask(daemon, "configure terminal", *lines)
 
+    def hold_ribs(self, milliseconds: int = 10) -> None:
+        """Sets how long zebra waits before it processes new routes. In later versions of FRR, mgmtd has the command."""
+        for name in self.running("zebra"):
+            try:
+                self.configure(name, "zebra", f"zebra work-queue {milliseconds}")
+            except AssertionError:
+                self.configure(name, "mgmtd", f"zebra work-queue {milliseconds}")
+
     def set_ports(self, ports: Iterable[Port], setting: str) -> None:
         """In the setting, {} stands for the port's bridge."""
         self.switch.ip(*(f"link set {port_name(port)} {setting.format(port[0])}" for port in sorted(ports)))

@@ -120,6 +120,9 @@ class Plan:
     def core_links(self, name: str) -> list[Link]:
         return [link for link in self.links_of(name) if link.cost]
 
+    def is_internal(self, link: Link) -> bool:
+        return all(self.routers[name].asn == OWN_AS for name in link.members)
+
     def connects(self, session: Neighbour, dead: set[Port]) -> bool:
         """Whether a session's packets arrive although these ports pass none."""
         if session.link:

@@ -45,7 +45,7 @@ def run_seed(seed, overlay=""):
             comparison.rest([])
             run_events(comparison, dice, log)
             ours.settle()
-        except AssertionError as error:
+        except (AssertionError, OSError, RuntimeError) as error:
             for node in (*ours.nodes.values(), *stock.nodes.values()):
                 node.save_state("failure")
             raise AssertionError("\n".join([f"Seed {seed}: {plan}", "", *log, "", str(error)])) from None
@@ -65,7 +65,7 @@ if SECONDS:
             try:
                 run_seed(seed, OVERLAY)
                 print(f"Seed {seed} passed")
-            except AssertionError as error:
+            except Exception as error:
                 print(error)
                 failed.append(seed)
         assert not failed
