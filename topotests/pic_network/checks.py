@@ -3,6 +3,7 @@
 
 from typing import Iterable, NamedTuple, Optional
 
+from pic_network.events import Event
 from pic_network.plan import Plan, Port
 from pic_network.probes import Hop, Probe, Way, Ways
 
@@ -60,19 +61,27 @@ def check_exits(plan: Plan, before: Picture, now: Picture, after: Picture, has_f
                 _require(is_path, f"leaks from {hop.near} to {hop.far}", probe, before=before, now=now, after=after)
 
 
-def check_loss(before: Picture, now: Picture, after: Optional[Picture], changes_igp: bool) -> None:
-    """A packet is lost only if stock loses it too, and loops only if stock's does.
+def _may_loop(before: Picture, probe: Probe, way: Way, event: Event) -> bool:
+    """These two kinds of loop end when FRR converges, and the manual names both.
 
-    While the RIB is held, a packet may also be lost as it was before, or as it will be after converging. While the IGP
-    changes, the routers follow it at different times, so a loop is then no fault. The two networks may hash a flow to
-    different paths, so any flow from the same source to the same address serves for comparison.
+    Routers follow a change of the IGP at different times. Two that lose their own paths at once back each other up.
+    """
+    hit = {hop.near for address, hop in _hops(before.ours) if address == probe.address and _touches([hop], event.dead)}
+    return event.changes_igp or len(hit & {hop.near for hop in way.hops[len(way.hops) // 2 :]}) > 1
+
+
+def check_loss(before: Picture, now: Picture, event: Optional[Event] = None, after: Optional[Picture] = None) -> None:
+    """A packet is lost only if stock loses it too, and loops only if stock's does. With an event, FRR is being held.
+
+    If "after" is given, a packet may also be lost as it was before, or as it will be after converging. The networks may
+    hash a flow to different paths, so any flow from the same source to the same address serves for comparison.
     """
     lost = {probe[:2] for probe, _ in _lost(now.stock, *((before.stock, after.stock) if after else ()))}
     looping = {probe[:2] for probe, way in now.stock.items() if way.loops}
-    for probe, way in now.ours.items():
-        if not (changes_igp and way.loops):
+    for probe, way in _lost(now.ours):
+        if not (event and way.loops and _may_loop(before, probe, way, event)):
             _require(not way.loops or probe[:2] in looping, "loops", probe, before=before, now=now, after=after)
-            _require(way.is_delivered or probe[:2] in lost, "is lost", probe, before=before, now=now, after=after)
+            _require(probe[:2] in lost, "is lost", probe, before=before, now=now, after=after)
 
 
 def check_promise(plan: Plan, before: Picture, now: Picture, promise: Promise, dead: set[Port]) -> None:

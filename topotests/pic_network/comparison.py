@@ -8,7 +8,7 @@ work of the kernel and the modules. The second comparison comes when FRR has bee
 
 import contextlib
 import time
-from typing import Callable
+from typing import Callable, Optional, Sequence
 
 from pic.wait import SLOWNESS, until
 from pic_network import checks
@@ -105,7 +105,7 @@ class Comparison(contextlib.ExitStack):
 
     def _fail(self, event: Event, promises: list[Promise]) -> list[Picture]:
         def check(now: Picture) -> None:
-            checks.check_loss(self.before, now, None, event.changes_igp)
+            checks.check_loss(self.before, now, event)
             for promise in promises:
                 checks.check_promise(self.plan, self.before, now, promise, event.dead)
 
@@ -132,17 +132,18 @@ class Comparison(contextlib.ExitStack):
             lab.hold_ribs()
         return pictures
 
-    def rest(self, held: list[Picture], changes_igp: bool = False, failed: bool = False) -> None:
+    def rest(self, event: Optional[Event] = None, held: Sequence[Picture] = ()) -> None:
         """Waits until FRR is at rest. Only then can the pictures be judged that were taken while it was held."""
+        has_failed = bool(event and event.dead and event in self.lasting)
 
         def check(after: Picture) -> None:
             checks.check_rest(after, self.unaware)
-            checks.check_loss(self.before, after, None, False)
-            if failed:
+            checks.check_loss(self.before, after)
+            if has_failed:
                 checks.check_healthy_flows(self.before, after, self.dead)
             for now in (*held, after):
-                checks.check_exits(self.plan, self.before, now, after, bool(failed or self.unaware))
-                checks.check_loss(self.before, now, after, changes_igp)
+                checks.check_exits(self.plan, self.before, now, after, has_failed or bool(self.unaware))
+                checks.check_loss(self.before, now, event, after)
 
         until(self._are_sessions_at_rest, "the sessions")
         self.before = self._once_still(check, "the networks to agree at rest")
@@ -151,8 +152,8 @@ class Comparison(contextlib.ExitStack):
         promises = self._promises(event)
         self.lasting.append(event)
         held = self._fail(event, promises) if event.dead else self._change(event.begin)
-        self.rest(held, event.changes_igp, bool(event.dead))
+        self.rest(event, held)
 
     def end(self, event: Event) -> None:
         self.lasting.remove(event)
-        self.rest(self._change(event.end), event.changes_igp)
+        self.rest(event, self._change(event.end))

@@ -42,7 +42,7 @@ def run_seed(seed, overlay=""):
     plan, log = Drawing(dice, overlay).draw(), ["The start"]
     with Lab(plan, pic=True) as ours, Lab(plan, pic=False) as stock, Comparison(ours, stock) as comparison:
         try:
-            comparison.rest([])
+            comparison.rest()
             run_events(comparison, dice, log)
             ours.settle()
         except (AssertionError, OSError, RuntimeError) as error:
