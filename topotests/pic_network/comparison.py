@@ -87,10 +87,11 @@ class Comparison(contextlib.ExitStack):
         node, vrf = self.ours[name], self.plan.vrf(name)
         leaves = {one.address: node.pic(f"route {one.address} vrf {vrf}").get("leaf") for one in self.plan.destinations}
         prefixes = {address: leaf["prefix"] if leaf else address for address, leaf in leaves.items()}
-        return [
-            Promise(name, f"what-if {question}", node.pic(f"what-if {question} vrf {vrf}")["dark"], prefixes),
-            Promise(name, f"summary, before {question}", node.coverage("unprotected", vrf), prefixes),
-        ]
+        promises = [Promise(name, f"what-if {question}", node.pic(f"what-if {question} vrf {vrf}")["dark"], prefixes)]
+        # The summary is about the loss of one next hop, and a link may have more.
+        if sum(len(link.members) - 1 for link in self.plan.links if question == f"interface {link.name}") <= 1:
+            promises += [Promise(name, f"summary, before {question}", node.coverage("unprotected", vrf), prefixes)]
+        return promises
 
     def _promises(self, event: Event) -> list[Promise]:
         """Nobody is asked while a next hop may be dead already, or about a way through stock routers of the core."""

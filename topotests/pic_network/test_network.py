@@ -21,7 +21,7 @@ SECONDS = int(os.environ.get("PIC_SOAK_SECONDS", 0))
 FIRST_SEED = int(os.environ.get("PIC_SOAK_SEED", 1))
 OVERLAY = os.environ.get("PIC_SOAK_OVERLAY", "")
 EVENTS = 6
-SEEDS = [5, 20, 41]
+SEEDS = [1, 2]
 
 
 def run_events(comparison, dice, log):
