@@ -4,7 +4,7 @@ ACLOCAL_AMFLAGS = -I build-aux/autotools
 DEFS = -D_GNU_SOURCE=1
 
 AM_CPPFLAGS = -iquote $(srcdir)/lib -iquote $(srcdir)/plugin -iquote plugin/ebpf $(MNL_CFLAGS) \
-	$(BPF_CFLAGS)
+	$(NFTNL_CFLAGS) $(BPF_CFLAGS)
 # Callbacks must take parameters that they have no use for.
 PLAIN_CFLAGS = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fvisibility=hidden $(WERROR)
 AM_CFLAGS = $(PLAIN_CFLAGS) $(SANITIZER)
@@ -25,6 +25,7 @@ chain_sources = \
 	lib/pic_pool.c lib/pic_trie.c lib/pic_walk.c
 kernel_sources = \
 	plugin/kernel/message.c plugin/kernel/message_parse.c plugin/kernel/netlink.c \
+	plugin/kernel/iptables.c plugin/kernel/nftables.c \
 	plugin/kernel/rp_filter.c plugin/kernel/rules.c plugin/kernel/sysctl.c
 linux_sources = \
 	plugin/linux/arrange.c plugin/linux/audit.c plugin/linux/carrier.c plugin/linux/carrier_poll.c \
@@ -34,7 +35,7 @@ linux_sources = \
 	plugin/linux/fib.c plugin/linux/group.c plugin/linux/inspect.c plugin/linux/layout.c \
 	plugin/linux/link.c plugin/linux/lsp.c plugin/linux/maintain.c plugin/linux/member.c \
 	plugin/linux/object.c plugin/linux/refusal.c plugin/linux/repair.c plugin/linux/route.c \
-	plugin/linux/rp_filter_cache.c plugin/linux/withhold.c
+	plugin/linux/firewall_watch.c plugin/linux/rp_filter_cache.c plugin/linux/withhold.c
 
 ebpf_sources = \
 	plugin/ebpf/adjacency.c plugin/ebpf/arena.c plugin/ebpf/chain_copy.c plugin/ebpf/ebpf.c \
@@ -45,7 +46,7 @@ ebpf_sources = \
 noinst_LTLIBRARIES = libchain.la libkernel.la liblinux.la libebpf.la libcommon.la
 libchain_la_SOURCES = $(chain_sources)
 libkernel_la_SOURCES = $(kernel_sources)
-libkernel_la_LIBADD = $(MNL_LIBS)
+libkernel_la_LIBADD = $(MNL_LIBS) $(NFTNL_LIBS)
 liblinux_la_SOURCES = $(linux_sources)
 liblinux_la_LIBADD = -lpthread
 libebpf_la_SOURCES = $(ebpf_sources)

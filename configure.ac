@@ -97,6 +97,7 @@ AC_SUBST([ARFLAGS], [cr])
 AM_PROG_AR
 LT_INIT([disable-static])
 PKG_CHECK_MODULES([MNL], [libmnl])
+PKG_CHECK_MODULES([NFTNL], [libnftnl])
 PKG_CHECK_MODULES([BPF], [libbpf >= 0.5])
 AC_CHECK_PROGS([CLANG], [clang])
 AS_IF([test -z "$CLANG"], [AC_MSG_ERROR([the eBPF program needs clang])])

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 TEST_CFLAGS = $(PLAIN_CFLAGS) $(CMOCKA_CFLAGS) $(SANITIZE)
-TEST_LDADD = libchecked.a $(CMOCKA_LIBS) $(MNL_LIBS) $(BPF_LIBS) -lm
+TEST_LDADD = libchecked.a $(CMOCKA_LIBS) $(MNL_LIBS) $(NFTNL_LIBS) $(BPF_LIBS) -lm
 
 # All that needs no FRR, built again with sanitizers.
 check_LIBRARIES = libchecked.a

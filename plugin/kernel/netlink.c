@@ -16,11 +16,11 @@
 /* The most datagrams to read in one call, so that a storm of them cannot hold up the thread. */
 #define DRAIN_LIMIT 4096
 
-int netlink_open(struct netlink *netlink, unsigned int groups)
+static int open_bus(struct netlink *netlink, int bus, unsigned int groups)
 {
 	int size = EVENT_BUFFER, on = 1;
 
-	netlink->socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK);
+	netlink->socket = mnl_socket_open2(bus, SOCK_CLOEXEC | SOCK_NONBLOCK);
 	if (!netlink->socket || mnl_socket_bind(netlink->socket, groups, MNL_SOCKET_AUTOPID) < 0)
 		return errno;
 
@@ -30,6 +30,16 @@ int netlink_open(struct netlink *netlink, unsigned int groups)
 		setsockopt(mnl_socket_get_fd(netlink->socket), SOL_SOCKET, SO_RCVBUFFORCE, &size,
 			   sizeof(size));
 	return 0;
+}
+
+int netlink_open(struct netlink *netlink, unsigned int groups)
+{
+	return open_bus(netlink, NETLINK_ROUTE, groups);
+}
+
+int netlink_open_netfilter(struct netlink *netlink, unsigned int groups)
+{
+	return open_bus(netlink, NETLINK_NETFILTER, groups);
 }
 
 int netlink_filter_dumps(struct netlink *netlink)
@@ -178,6 +188,7 @@ static void take_reply(const struct nlmsghdr *reply, void *arg)
 
 	if (reply->nlmsg_seq != netlink->sequence)
 		return;
+	netlink->was_interrupted |= (reply->nlmsg_flags & NLM_F_DUMP_INTR) != 0;
 	if (message_parse_result(reply, &question->error, netlink->complaint,
 				 sizeof(netlink->complaint)))
 		question->answered = true;
@@ -188,6 +199,7 @@ static void take_reply(const struct nlmsghdr *reply, void *arg)
 int netlink_send_question(struct netlink *netlink, struct nlmsghdr *request)
 {
 	request->nlmsg_flags |= NLM_F_ACK;
+	netlink->was_interrupted = false;
 	return mnl_socket_sendto(netlink->socket, request, request->nlmsg_len) < 0 ? errno : 0;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Sends batches of requests, and reads dumps and notifications, on an rtnetlink socket. Functions
+ * Sends batches of requests, and reads dumps and notifications, on a netlink socket. Functions
  * that can fail return 0 or an errno. Only one thread may use a socket.
  */
 #ifndef PIC_KERNEL_NETLINK_H
@@ -26,12 +26,16 @@ struct netlink {
 
 	/* The kernel's error message for the last request that it refused. */
 	char complaint[128];
+	/* The kernel has said that the last dump may have skipped something. */
+	bool was_interrupted;
 };
 
 /* The bit for one of the RTNLGRP_ numbers, in the mask that netlink_open() takes. */
 #define NETLINK_GROUP(group) (1U << ((group)-1))
 
+/* The first opens an rtnetlink socket, and the second one for netfilter. */
 int netlink_open(struct netlink *netlink, unsigned int groups);
+int netlink_open_netfilter(struct netlink *netlink, unsigned int groups);
 /* Has the kernel take the fields of a dump request as a filter, which it otherwise ignores. */
 int netlink_filter_dumps(struct netlink *netlink);
 /* Duplicates someone else's socket, so that our requests carry its port id. */

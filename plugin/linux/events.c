@@ -62,6 +62,7 @@ void fib_read_events(struct fib *fib)
 		fib->repair.is_stale = true;
 		fib->rules_are_stale = fib->maintenance_due = fib->audit_due = true;
 	}
+	fib->maintenance_due |= firewall_watch_update(&fib->firewall);
 	/* Without its first rule, an interface would send all its packets to the repair table. */
 	if (fib->repair.is_stale && fib->chain->repair_link_count && fib->rules_are_stale)
 		repair_interfaces_update(fib);

@@ -80,6 +80,8 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 	if (!error)
 		error = carrier_poll_open(&fib->carrier.poll, fib_event_fd(fib));
 	if (!error)
+		error = firewall_watch_open(&fib->firewall, fib_event_fd(fib));
+	if (!error)
 		error = netlink_open(&fib->query, 0);
 	if (!error)
 		error = netlink_filter_dumps(&fib->query);
@@ -128,6 +130,7 @@ void fib_free(struct fib *fib, enum fib_leave leave)
 	if (fib->ipv6_settings >= 0)
 		close(fib->ipv6_settings);
 	carrier_poll_close(&fib->carrier.poll);
+	firewall_watch_close(&fib->firewall);
 	netlink_close(&fib->writer);
 	netlink_close(&fib->query);
 	netlink_close(&fib->events);

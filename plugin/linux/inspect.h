@@ -41,6 +41,10 @@ void fib_group_describe(const struct fib_group *group, struct fib_group_info *in
 
 /* Returns a sentence for each thing that the kernel goes on refusing, and NULL after the last. */
 const char *fib_refusal(const struct fib *fib, unsigned int index);
+#define FIB_MAX_CHECKS 4
+/* Names the reverse-path checks for which a family's standbys are withheld, and counts them. */
+unsigned int fib_reverse_path_checks(const struct fib *fib, uint8_t family,
+				     const char *names[FIB_MAX_CHECKS]);
 /* Returns the links whose carrier is polled. */
 const uint32_t *fib_polled_links(struct fib *fib, unsigned int *count);
 

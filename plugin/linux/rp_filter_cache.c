@@ -27,6 +27,7 @@ bool rp_filter_is_strict(struct fib *fib, uint32_t ifindex)
 	answer = pic_alloc(sizeof(*answer));
 	answer->ifindex = ifindex;
 	answer->is_strict = rp_filter_ask(&fib->query, ifindex) == RP_FILTER_STRICT;
+	fib->has_strict_rp_filter |= answer->is_strict;
 	pic_hash_insert(&fib->rp_filters, &answer->node, &answer->ifindex, sizeof(ifindex));
 	return answer->is_strict;
 }
@@ -48,5 +49,6 @@ void rp_filter_take_event(struct fib *fib, const struct nlmsghdr *message)
 
 void rp_filter_forget(struct fib *fib)
 {
+	fib->has_strict_rp_filter = false;
 	pic_hash_clear(&fib->rp_filters, pic_free);
 }

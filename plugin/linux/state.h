@@ -8,6 +8,7 @@
 #include <syslog.h>
 
 #include "carrier_poll.h"
+#include "firewall_watch.h"
 #include "inspect.h"
 #include "kernel/clock.h"
 #include "kernel/netlink.h"
@@ -90,6 +91,8 @@ struct fib {
 	/* What decides which standbys a group may hold; see withhold.h and fallback.h. */
 	bool forbids_standbys;
 	struct pic_hash rp_filters;
+	bool has_strict_rp_filter;
+	struct firewall_watch firewall;
 	struct rules rules;
 	bool rules_are_stale;
 

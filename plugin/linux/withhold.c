@@ -10,6 +10,32 @@ static bool is_on_another_link(const struct layout *layout, const struct member_
 	return !layout_uses_link(layout, standby->hop.adjacency.ifindex);
 }
 
+/* Whether a standby on this link would make the router accept packets that arrive over it. */
+static bool checks_reverse_path(struct fib *fib, uint8_t family, uint32_t ifindex)
+{
+	const struct firewall_checks *checks = &fib->firewall.checks;
+
+	return ((checks->nftables | checks->iptables_legacy | checks->unread) & 1 << family) ||
+	       (family == PIC_IPV4 && rp_filter_is_strict(fib, ifindex));
+}
+
+unsigned int fib_reverse_path_checks(const struct fib *fib, uint8_t family,
+				     const char *names[FIB_MAX_CHECKS])
+{
+	const struct firewall_checks *checks = &fib->firewall.checks;
+	unsigned int count = 0;
+
+	if (family == PIC_IPV4 && fib->has_strict_rp_filter)
+		names[count++] = "rp_filter";
+	if (checks->nftables & 1 << family)
+		names[count++] = "nftables";
+	if (checks->iptables_legacy & 1 << family)
+		names[count++] = "iptables-legacy";
+	if (checks->unread & 1 << family)
+		names[count++] = "firewall-unread";
+	return count;
+}
+
 static bool may_hold(struct fib *fib, const struct fib_group *group, struct layout *layout,
 		     const struct member_key *standby)
 {
@@ -17,8 +43,8 @@ static bool may_hold(struct fib *fib, const struct fib_group *group, struct layo
 		return true;
 	if (fib->forbids_standbys || layout->count > 1)
 		return false;
-	if (group->key.anchor.addr.family == PIC_IPV4 && is_on_another_link(layout, standby) &&
-	    rp_filter_is_strict(fib, standby->hop.adjacency.ifindex))
+	if (is_on_another_link(layout, standby) &&
+	    checks_reverse_path(fib, group->key.anchor.addr.family, standby->hop.adjacency.ifindex))
 		return false;
 	layout->needs_resilient_group = group->object.id && !group->buckets;
 	return !layout->needs_resilient_group;

@@ -6,6 +6,7 @@
 #include "common/timer.h"
 #include "compat/loader.h"
 #include "compat/zebra_northbound.h"
+#include "kernel/iptables.h"
 #include "provider.h"
 #include "zebra/cli/commands.h"
 #include "zebra/routes/policy_review.h"
@@ -36,6 +37,8 @@ static int start(struct event_loop *loop)
 int pic_module_start(void)
 {
 	allocator_install();
+	/* zebra is still root here. */
+	iptables_open_lists();
 	hook_register(frr_late_init, start);
 	return 0;
 }

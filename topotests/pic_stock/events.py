@@ -92,10 +92,9 @@ def kernel_settings(site):
     )
     for kind, stems in zip(("throw", "prohibit", "unreachable"), (one.stems for one in DESTINATIONS[1:])):
         settings[kind] = ip(("-4 route", f"{kind} {stems[0]}0/25"), ("-6 route", f"{kind} {stems[1]}/64"))
-    # "A firewall's reverse-path check": the modules cannot see the rule, so the operator tells them.
     settings["nftables reverse path"] = (
-        [("pic", ["no pic kernel-standby"]), ("nft", f"table inet check {{ chain reverse {{ {REVERSE_PATH} }}; }}")],
-        [("nft", "delete table inet check"), ("pic", ["pic kernel-standby"])],
+        [("nft", f"table inet check {{ chain reverse {{ {REVERSE_PATH} }}; }}")],
+        [("nft", "delete table inet check")],
     )
     return settings
 

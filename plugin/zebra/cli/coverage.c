@@ -201,6 +201,16 @@ static enum progress list_passed(struct inquiry *inquiry)
 	return STAGE_DONE;
 }
 
+static void list_checks(const struct fib *fib, uint8_t family, json_object *item)
+{
+	const char *names[FIB_MAX_CHECKS];
+	unsigned int count = fib_reverse_path_checks(fib, family, names);
+	json_object *list = count ? put_list(item, "reversePathChecks") : NULL;
+
+	for (unsigned int i = 0; i < count; i++)
+		json_array_string_add(list, names[i]);
+}
+
 static void list_family(const struct inquiry *inquiry, uint8_t family)
 {
 	const struct census *census = inquiry->state;
@@ -214,6 +224,7 @@ static void list_family(const struct inquiry *inquiry, uint8_t family)
 		add_count(item, "unprotected", routes[protection]);
 	for (enum reason reason = REASON_FIRST_PASSED; reason < REASONS; reason++)
 		add_count(item, "passedThrough", vrfs_count(inquiry->subject.vrf, family, reason));
+	list_checks(inquiry->netns->fib, family, item);
 }
 
 static void list_polled_links(struct netns *netns, json_object *report)

@@ -83,6 +83,15 @@ static void print_problems(struct vty *vty, json_object *report)
 		vty_out(vty, "Problem: %s\n", json_object_get_string(item));
 }
 
+static void print_checks(struct vty *vty, json_object *family)
+{
+	json_object *check;
+
+	FOR_EACH_ITEM (check, family, "reversePathChecks")
+		vty_out(vty, "Reverse-path check for %s: %s, so PIC switches and not the kernel\n",
+			get_text(family, "family"), json_object_get_string(check));
+}
+
 void text_summary(struct vty *vty, json_object *report)
 {
 	json_object *kernel = get(report, "kernel"), *family, *item;
@@ -112,6 +121,8 @@ void text_summary(struct vty *vty, json_object *report)
 	vty_out(vty, "Repairs: %u, with %u writes\n", get_number(kernel, "repairs"),
 		get_number(kernel, "repairWrites"));
 	vty_out(vty, "Backups: %u mended in the background\n", get_number(report, "backupsMended"));
+	FOR_EACH_ITEM (item, report, "families")
+		print_checks(vty, item);
 	FOR_EACH_ITEM (item, report, "repairInterfaces")
 		vty_out(vty, "Repair interface %s: %s\n", get_text(item, "interface"),
 			get_text(item, "state"));
