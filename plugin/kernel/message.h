@@ -96,6 +96,8 @@ struct message_rule {
 	/* 0 in the rule that looks a packet up in the table of its VRF device. */
 	uint32_t table;
 	uint32_t priority;
+	/* The priority to which it jumps, or 0. */
+	uint32_t target;
 	/* The device group whose routes it ignores, or 0. */
 	uint32_t suppressed_group;
 	/* It has the marks of a rule for a repair interface. */

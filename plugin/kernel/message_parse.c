@@ -282,6 +282,7 @@ bool message_parse_rule(const struct nlmsghdr *message, struct message_rule *rul
 		.action = action_of(header),
 		.table = get_u32(found.type[FRA_TABLE]),
 		.priority = get_u32(found.type[FRA_PRIORITY]),
+		.target = get_u32(found.type[FRA_GOTO]),
 		.has_selector = has_selector(header, &found),
 		.suppresses = is_suppressor(found.type[FRA_SUPPRESS_PREFIXLEN]) ||
 			      is_suppressor(found.type[FRA_SUPPRESS_IFGROUP]),

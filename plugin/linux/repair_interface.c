@@ -52,7 +52,31 @@ static enum fib_repair_state find_conflict(struct fib *fib)
 	return repair_table_is_taken(fib) ? FIB_REPAIR_TABLE_TAKEN : FIB_REPAIR_ACTIVE;
 }
 
-static enum fib_repair_state state_of(const struct link *link, enum fib_repair_state conflict)
+/*
+ * Whether our rules would stand just where a link's packets are looked up in the main table. An
+ * earlier lookup there, or a jump over our rules, may send a packet back. And unless the next rule
+ * is a plain lookup there, ours would take packets that the operator sends elsewhere.
+ */
+static bool has_place_among_rules(const struct fib *fib, const char *name, uint8_t family)
+{
+	const struct message_rule *rule = NULL;
+
+	while ((rule = rules_next(&fib->rules, family, rule))) {
+		bool looks_in_main = rule->action == RULE_LOOKUP && rule->table == RT_TABLE_MAIN;
+
+		if (rule->input_interface[0] && strcmp(rule->input_interface, name) != 0)
+			continue;
+		if (rule->priority > REPAIR_RULE_PRIORITY)
+			return looks_in_main && !rule->has_selector && !rule->suppresses;
+		if (looks_in_main || rule->target > REPAIR_RULE_PRIORITY)
+			return false;
+	}
+	/* The kernel may have no IPv6. */
+	return !rules_next(&fib->rules, family, NULL);
+}
+
+static enum fib_repair_state state_of(const struct fib *fib, const struct link *link,
+				      enum fib_repair_state conflict)
 {
 	if (conflict != FIB_REPAIR_ACTIVE)
 		return conflict;
@@ -62,6 +86,9 @@ static enum fib_repair_state state_of(const struct link *link, enum fib_repair_s
 		return FIB_REPAIR_ENSLAVED;
 	if (link->reported.group && link->reported.group != group_for(&link->reported))
 		return FIB_REPAIR_GROUP_TAKEN;
+	for (unsigned int family = PIC_IPV4; family <= PIC_IPV6; family++)
+		if (!has_place_among_rules(fib, link->reported.name, family))
+			return FIB_REPAIR_RULE_ORDER;
 	return FIB_REPAIR_ACTIVE;
 }
 
@@ -69,7 +96,7 @@ enum fib_repair_state fib_try_repair_interface(struct fib *fib, const char *name
 {
 	fib_read_events(fib);
 	rules_read(&fib->rules, &fib->query);
-	return state_of(find_link(fib, name), find_conflict(fib));
+	return state_of(fib, find_link(fib, name), find_conflict(fib));
 }
 
 static int set_group(struct fib *fib, struct link *link, uint32_t group)
@@ -201,7 +228,7 @@ void repair_interfaces_update(struct fib *fib)
 	repair->is_stale = rules_read_ours(&ours, &fib->query);
 	for (unsigned int i = 0; !repair->is_stale && i < repair->wanted.count; i++) {
 		struct link *link = find_link(fib, repair->wanted.names[i]);
-		enum fib_repair_state state = state_of(link, conflict);
+		enum fib_repair_state state = state_of(fib, link, conflict);
 
 		if (link && state == FIB_REPAIR_ACTIVE && set_up(fib, &ours, link))
 			state = FIB_REPAIR_REFUSED;
@@ -240,6 +267,7 @@ const char *fib_repair_state_str(enum fib_repair_state state)
 					    [FIB_REPAIR_ENSLAVED] = "enslaved",
 					    [FIB_REPAIR_GROUP_TAKEN] = "group-taken",
 					    [FIB_REPAIR_RULE_TAKEN] = "rule-taken",
+					    [FIB_REPAIR_RULE_ORDER] = "rule-order",
 					    [FIB_REPAIR_TABLE_TAKEN] = "table-taken",
 					    [FIB_REPAIR_REFUSED] = "kernel-refused"};
 

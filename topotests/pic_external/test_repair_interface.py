@@ -130,6 +130,44 @@ class TestTwoExits:
         until(lambda: (our_rules(r2), r2.ip_json("link show to-r1")[0]["group"], repair_routes(r2)) == before, "it")
         net.wait_rest()
 
+    @pytest.mark.parametrize(
+        "rule",
+        [
+            "-4 rule {} priority 100 lookup main suppress_prefixlength 0",
+            "-6 rule {} priority 100 iif to-r2 lookup main",
+            "-4 rule {} priority 100 to 10.0.0.0/8 goto 32766",
+        ],
+    )
+    def test_interface_is_not_used_while_a_rule_gets_around_it(self, net, rule):
+        net.r1.run("ip", *rule.format("add").split())
+        until(lambda: states(net.r1) == {"to-r2": "rule-order"}, "the state")
+        net.r1.settle()
+        assert (our_rules(net.r1), net.r1.coverage("protectedByKernel")) == ([], 0)
+        assert {one["reason"] for one in net.r1.pic("unprotected")["unprotected"]} == {"backup-would-loop"}
+        net.r1.configure("no pic repair-interface to-r2", "pic repair-interface to-r2")
+        net.r1.run("ip", *rule.format("del").split())
+        until(lambda: states(net.r1) == {"to-r2": "active"}, "the interface")
+        net.wait_rest()
+        assert net.r1.coverage("protectedByKernel") == net.total
+
+    def test_rule_for_another_interface_is_not_in_the_way(self, net):
+        net["r2"].ip("rule add priority 100 iif lo lookup main")
+        check_failover(net, "bgpd")
+        assert states(net["r2"]) == {"to-r1": "active"}
+        net["r2"].ip("rule del priority 100")
+
+    def test_later_rule_that_comes_before_the_main_table_stays_in_force(self, net):
+        r2, (ruled,) = net["r2"], net.own(["10.0.0.13"])
+        lookup = "ip", "route", "get", ruled, "from", net.address("r1", "r2"), "iif", "to-r1"
+        assert r2.attempt(*lookup)[0] == 0
+        rules = "priority 40000 lookup main", f"priority 33000 to {ruled} prohibit"
+        r2.ip(*(f"rule add {rule}" for rule in rules), "rule del priority 32766")
+        until(lambda: states(r2) == {"to-r1": "rule-order"}, "the state")
+        assert "Permission denied" in r2.attempt(*lookup)[1]
+        r2.ip("rule add priority 32766 lookup main", *(f"rule del {rule}" for rule in rules))
+        until(lambda: states(r2) == {"to-r1": "active"}, "the interface")
+        net.wait_rest()
+
     def test_verify_finds_a_wrong_route_and_resync_mends_it(self, net):
         r2, wrong = net["r2"], f"{table.IPV4.prefix(3)} table {TABLE} proto redirect metric 20"
         r2.ip(f"route replace {wrong} via {net.address('r1', 'r2')}")

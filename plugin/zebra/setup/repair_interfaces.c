@@ -74,7 +74,8 @@ bool repair_interfaces_add(struct vty *vty, const char *name)
 			name);
 	else if (trial.state == FIB_REPAIR_ENSLAVED)
 		vty_out(vty, "%% Cannot add %s: it is a port of a VRF, a bridge or a bond\n", name);
-	if (trial.state > FIB_REPAIR_NO_INTERFACE)
+	/* Rules that are in the way often come and go with a VPN, so the setting is kept. */
+	if (trial.state > FIB_REPAIR_NO_INTERFACE && trial.state != FIB_REPAIR_RULE_ORDER)
 		return false;
 	strlcpy(wanted.names[wanted.count++], name, sizeof(wanted.names[0]));
 	repair_interfaces_apply();
