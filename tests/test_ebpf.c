@@ -4,9 +4,11 @@
  */
 #include <linux/if_ether.h>
 #include <math.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "ebpf/kernel.h"
 #include "frames.h"
 #include "random_chain.h"
 
@@ -315,6 +317,46 @@ static void full_map_leaves_everything_to_the_kernel(void **state)
 	frames_stop();
 }
 
+static void change_routes(const char *command, unsigned int first, unsigned int end)
+{
+	/* NOLINTNEXTLINE(cert-env33-c): a fixed command. */
+	FILE *ip = popen("ip -batch -", "w");
+
+	assert_non_null(ip);
+	for (unsigned int i = first; i < end; i++)
+		fprintf(ip, "route %s throw 2001:db8:%x::/48\n", command, i);
+	assert_int_equal(pclose(ip), 0);
+	while (poll(&(struct pollfd){.fd = ebpf_event_fd(ebpf), .events = POLLIN}, 1, 0) > 0)
+		ebpf_read_events(ebpf);
+}
+
+static void ipv6_route_that_a_dump_skips_is_found(void **state)
+{
+	const unsigned int first = 2, deleted = 10, end = 2000;
+	char text[PIC_PREFIX_STRLEN];
+
+	add("::/0", PATHS(attached("800::", 2)));
+	frames_start(chain, 4);
+	change_routes("add", first, end);
+	/* Routes are deleted in the part that the dump has passed, and one is added. */
+	ebpf->routes_are_stale = true;
+	for (unsigned int i = 0; i < 4; i++)
+		assert_true(kernel_read_some_routes(ebpf));
+	change_routes("del", first, first + deleted);
+	change_routes("add", end, end + 1);
+	while (kernel_read_some_routes(ebpf))
+		;
+	for (unsigned int i = first; i <= end; i++) {
+		struct pic_packet packet;
+
+		snprintf(text, sizeof(text), "2001:db8:%x::1", i);
+		packet = packet_to(text);
+		assert_int_equal(link_for(&packet, 1), i < first + deleted ? 2 : 0);
+	}
+	change_routes("del", first + deleted, end + 1);
+	frames_stop();
+}
+
 int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
@@ -325,6 +367,7 @@ int main(int argc, char **argv)
 		CHAIN_TEST(truncated_and_damaged_packets_are_not_forwarded),
 		CHAIN_TEST(repair_writes_follow_depth_and_pathlists_but_not_prefixes),
 		CHAIN_TEST(full_map_leaves_everything_to_the_kernel),
+		CHAIN_TEST(ipv6_route_that_a_dump_skips_is_found),
 	};
 
 	if (argc > 1)

@@ -11,6 +11,8 @@
 struct exception_key {
 	uint32_t table;
 	uint32_t metric;
+	/* Only for a unicast route, since several links may have one for the same prefix. */
+	uint32_t ifindex;
 	struct pic_prefix prefix;
 	uint8_t tos;
 	uint8_t source;
@@ -110,6 +112,8 @@ static void add(struct ebpf *ebpf, const struct exception_key *key)
 				sizeof(*key));
 		LIST_INSERT_HEAD(&ebpf->exceptions, exception, entry);
 		hold_prefix(ebpf, key);
+		ebpf->has_new_ipv6_routes |=
+			key->source == EXCEPTION_ROUTE && key->prefix.addr.family == PIC_IPV6;
 	}
 	exception->was_met = true;
 }
@@ -129,23 +133,59 @@ void exceptions_take_address(struct ebpf *ebpf, const struct pic_addr *addr)
 					  .source = EXCEPTION_ADDRESS});
 }
 
+/*
+ * zebra derives the connected routes from the addresses, and drops them when the link loses
+ * carrier. The kernel's own stay.
+ */
+static bool is_unknown_to_zebra(const struct notification_route *route)
+{
+	return route->type != RTN_UNICAST || route->tos || route->protocol == RTPROT_KERNEL ||
+	       route->protocol == RTPROT_REDIRECT;
+}
+
+static void forget_key(struct ebpf *ebpf, const struct exception_key *key)
+{
+	struct exception *known = find(ebpf, key);
+
+	if (known)
+		forget(ebpf, known);
+}
+
 void exceptions_take_route(struct ebpf *ebpf, const struct notification_route *route)
 {
-	struct exception_key key = {route->table, route->metric, route->prefix, route->tos,
-				    EXCEPTION_ROUTE};
-	struct exception *known = find(ebpf, &key);
+	struct exception_key key = {.table = route->table,
+				    .metric = route->metric,
+				    .ifindex = route->type == RTN_UNICAST ? route->ifindex : 0,
+				    .prefix = route->prefix,
+				    .tos = route->tos,
+				    .source = EXCEPTION_ROUTE};
 	/*
 	 * A default route with a higher metric than zebra's is no exception, since it gets only
 	 * packets that the program has no route for.
 	 */
-	bool is_exception = (route->type != RTN_UNICAST || route->tos) &&
+	bool is_exception = is_unknown_to_zebra(route) &&
 			    (route->prefix.len || route->table == RT_TABLE_LOCAL || route->tos ||
 			     route->metric <= MESSAGE_ROUTE_METRIC);
 
 	if (is_exception && !route->is_deleted)
 		add(ebpf, &key);
-	else if (known && (is_exception || route->replaces))
-		forget(ebpf, known);
+	else if (is_exception || route->replaces)
+		forget_key(ebpf, &key);
+	/* It may have replaced a route of a kind whose key has no link. */
+	if (route->replaces && key.ifindex) {
+		key.ifindex = 0;
+		forget_key(ebpf, &key);
+	}
+}
+
+void exceptions_forget_link(struct ebpf *ebpf, uint32_t ifindex)
+{
+	for (struct exception *exception = LIST_FIRST(&ebpf->exceptions), *next; exception;
+	     exception = next) {
+		next = LIST_NEXT(exception, entry);
+		if (exception->key.ifindex == ifindex)
+			forget(ebpf, exception);
+	}
 }
 
 void exceptions_begin_reading(struct ebpf *ebpf, enum exception_source source)

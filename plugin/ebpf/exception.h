@@ -2,7 +2,7 @@
 /*
  * Tracks exceptions, the destinations that the kernel treats specially and the chain knows
  * nothing of: the router's own addresses, and other programs' routes of a kind that zebra does
- * not read, such as "throw", "prohibit" and "local". The program leaves their packets to the
+ * not read, such as "throw", "local" and "proto kernel". The program leaves their packets to the
  * kernel. The back end owns the exceptions.
  */
 #ifndef PIC_EBPF_EXCEPTION_H
@@ -13,6 +13,8 @@
 
 void exceptions_take_address(struct ebpf *ebpf, const struct pic_addr *addr);
 void exceptions_take_route(struct ebpf *ebpf, const struct notification_route *route);
+/* The kernel deletes the IPv4 routes of a link that is set down, and does not announce that. */
+void exceptions_forget_link(struct ebpf *ebpf, uint32_t ifindex);
 
 enum exception_source { EXCEPTION_ADDRESS, EXCEPTION_ROUTE };
 

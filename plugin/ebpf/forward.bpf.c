@@ -58,13 +58,20 @@ static __always_inline bool is_transit(const struct address *address, __u32 fami
 __noinline int passes_rp_filter(struct __sk_buff *skb, __u32 root, __u32 mode, __u32 source)
 {
 	const struct ebpf_header *header = arena_header();
+	const struct address address = {{source}};
+	const struct ebpf_adjacency *adjacency;
+	__u32 leaf = look_up(root, &address);
 	struct pushed unused = {0};
-	__u32 offset = walk(look_up(root, &(struct address){{source}}), source, &unused);
+	__u32 offset =
+		walk(leaf ? leaf : look_up_beside_exception(root, &address), source, &unused);
 
 	if (!header || !offset)
 		return 0;
-	return mode != EBPF_RP_FILTER_STRICT ||
-	       ((const struct ebpf_adjacency *)at(header, offset))->ifindex == skb->ifindex;
+	adjacency = at(header, offset);
+	/* A connected route is both an exception and a leaf, whose adjacency cannot send. */
+	if (!leaf && READ(adjacency->interface.word))
+		return 0;
+	return mode != EBPF_RP_FILTER_STRICT || adjacency->ifindex == skb->ifindex;
 }
 
 static __always_inline bool accept_ip(struct __sk_buff *skb, __u32 family, __u32 hash_fields,

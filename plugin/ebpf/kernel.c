@@ -16,6 +16,8 @@
 
 /* The most that the kernel puts in one datagram of a dump. */
 #define DATAGRAM_SIZE 32768
+/* A reading of the routes ends after this many dumps, even if new exceptions keep coming. */
+#define MAX_ROUTE_DUMPS 5
 
 static void take_message(const struct nlmsghdr *message, void *arg)
 {
@@ -179,14 +181,33 @@ void ebpf_read_events(struct ebpf *ebpf)
 		read_rules(ebpf);
 }
 
-static int begin_reading_routes(struct ebpf *ebpf)
+static int begin_route_dump(struct ebpf *ebpf, uint8_t family)
 {
 	struct nlmsghdr *request = netlink_begin(&ebpf->routes, RTM_GETROUTE, NLM_F_DUMP);
+	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
 
-	mnl_nlmsg_put_extra_header(request, sizeof(struct rtmsg));
+	header->rtm_family = family;
+	ebpf->route_dumps++;
+	ebpf->has_new_ipv6_routes = false;
+	return netlink_send_question(&ebpf->routes, request);
+}
+
+static int begin_reading_routes(struct ebpf *ebpf)
+{
 	exceptions_begin_reading(ebpf, EXCEPTION_ROUTE);
 	ebpf->routes_are_stale = false;
-	return netlink_send_question(&ebpf->routes, request);
+	ebpf->route_dumps = 0;
+	return begin_route_dump(ebpf, AF_UNSPEC);
+}
+
+/*
+ * Each IPv6 route that is deleted during a dump may make it skip another, and the kernel does not
+ * say so. The IPv6 routes are therefore dumped again, until a dump brings no new exception.
+ */
+static bool needs_another_dump(const struct ebpf *ebpf)
+{
+	return ebpf->route_dumps == 1 ||
+	       (ebpf->has_new_ipv6_routes && ebpf->route_dumps < MAX_ROUTE_DUMPS);
 }
 
 bool kernel_read_some_routes(struct ebpf *ebpf)
@@ -199,6 +220,8 @@ bool kernel_read_some_routes(struct ebpf *ebpf)
 		error = begin_reading_routes(ebpf);
 	if (!error)
 		error = netlink_read_answer(&ebpf->routes, take_message, ebpf);
+	if (!error && needs_another_dump(ebpf))
+		error = begin_route_dump(ebpf, AF_INET6) ?: EINPROGRESS;
 	ebpf->is_reading_routes = error == EINPROGRESS;
 	if (!error)
 		exceptions_end_reading(ebpf, EXCEPTION_ROUTE);
@@ -214,9 +237,13 @@ static int ignore_own_routes(struct ebpf *ebpf)
 	struct sock_filter steps[] = {
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(struct nlmsghdr, nlmsg_type)),
 		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWROUTE), 1, 0),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_DELROUTE), 0, 5),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_DELROUTE), 0, 7),
 		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, protocol),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, REPAIR_PROTOCOL, 2, 0),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, REPAIR_PROTOCOL, 0, 2),
+		/* The header gives this number for the repair table, as for any above 255. */
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS,
+			 NLMSG_HDRLEN + offsetof(struct rtmsg, rtm_table)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, RT_TABLE_COMPAT, 2, 3),
 		BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, NOTIFICATION_FIRST_FRR_PROTOCOL, 0, 2),
 		BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, NOTIFICATION_LAST_FRR_PROTOCOL, 1, 0),
 		BPF_STMT(BPF_RET | BPF_K, 0),

@@ -19,6 +19,7 @@ bool notification_parse_link(const struct nlmsghdr *message, struct notification
 	if (!message_parse_link(message, &link->basics))
 		return false;
 	header = open_message(message, sizeof(*header), &found);
+	link->is_set_up = header && !link->is_deleted && (header->ifi_flags & IFF_UP);
 	link->is_ethernet = header && header->ifi_type == ARPHRD_ETHER &&
 			    get_mac(found.type[IFLA_ADDRESS], link->mac);
 	if (!link->is_ethernet)
@@ -83,6 +84,8 @@ bool notification_parse_route(const struct nlmsghdr *message, struct notificatio
 		.prefix = pic_prefix_make(&destination, header->rtm_dst_len),
 		.tos = header->rtm_tos,
 		.type = header->rtm_type,
+		.protocol = header->rtm_protocol,
+		.ifindex = get_u32(found.type[RTA_OIF]),
 	};
-	return true;
+	return route->table != REPAIR_TABLE || route->protocol != REPAIR_PROTOCOL;
 }

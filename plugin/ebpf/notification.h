@@ -14,6 +14,8 @@
 struct notification_link {
 	struct message_link basics;
 	bool is_deleted;
+	/* It is set up, whether or not it has carrier. */
+	bool is_set_up;
 	bool is_ethernet;
 	uint8_t mac[MESSAGE_MAC_SIZE];
 	uint32_t mtu;
@@ -43,6 +45,10 @@ struct notification_route {
 	uint8_t tos;
 	/* One of the kernel's RTN_ numbers. */
 	uint8_t type;
+	/* One of its RTPROT_ numbers. */
+	uint8_t protocol;
+	/* 0 unless it has just one next hop. */
+	uint32_t ifindex;
 };
 
 /* FRR marks its routes with RTPROT_ZEBRA, or with a protocol number in this range. */

@@ -55,6 +55,9 @@ struct ebpf {
 	struct netlink routes;
 	bool routes_are_stale;
 	bool is_reading_routes;
+	/* How many dumps this reading of the routes has begun; see kernel.c. */
+	unsigned int route_dumps;
+	bool has_new_ipv6_routes;
 	bool forwards_ipv6;
 	uint32_t readings;
 	unsigned int ticks;

@@ -162,6 +162,14 @@ static __always_inline __u32 look_up(__u32 root, const struct address *address)
 	return find_leaf(root, address, exception / EBPF_EXCEPTION(0));
 }
 
+/* Where an exception matches an address, the leaf that matches it at least as well. */
+static __always_inline __u32 look_up_beside_exception(__u32 root, const struct address *address)
+{
+	__u32 exception = find_leaf(root + EBPF_TO_EXCEPTIONS, address, 0);
+
+	return exception ? find_leaf(root, address, exception / EBPF_EXCEPTION(0) - 1) : 0;
+}
+
 /* Walks from a leaf to an adjacency. Returns 0 if there is none. */
 __noinline int walk(__u32 offset, __u32 flow, struct pushed *pushed)
 {

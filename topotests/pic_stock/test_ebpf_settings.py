@@ -73,6 +73,34 @@ def test_routes_that_zebra_does_not_read_are_heeded(net, outside, kind):
         wait_flows(outside, "u1")
 
 
+@pytest.mark.parametrize("protocol", ["kernel", "redirect"])
+def test_protocols_that_zebra_does_not_read_are_heeded(net, outside, protocol):
+    prefixes = f"{FOUR}0/25", f"{SIX}/64"
+    routes = [f"{prefix} via {gateway} proto {protocol}" for prefix, gateway in zip(prefixes, net.addresses("u2"))]
+    net.r1.ip(*(f"route add {route}" for route in routes))
+    wait_flows(outside, "u2")
+    net.r1.ip(*(f"route del {route}" for route in routes))
+    with only_ebpf_forwards(net):
+        wait_flows(outside, "u1")
+
+
+def test_subnet_of_a_link_without_carrier_is_dark_until_the_link_is_set_down(net, outside):
+    net.r1.ip("link add near up type veth peer far", f"addr add {FOUR}126/25 dev near")
+    wait_arrivals(outside, FOUR, None)
+    net.r1.ip("link set near down")
+    with only_ebpf_forwards(net):
+        wait_arrivals(outside, FOUR, "u1")
+    net.r1.ip("link del near")
+
+
+def test_connected_source_passes_a_strict_rp_filter(net, outside):
+    with sysctl(net.r1, "net.ipv4.conf.to-source.rp_filter", 1), only_ebpf_forwards(net):
+        # The program is told of the setting by the time that it is attached again.
+        if net.pic:
+            net.r1.configure("no pic ebpf interface to-source", "pic ebpf interface to-source")
+        wait_arrivals(outside, FOUR, "u1")
+
+
 def test_priority_follows_the_tos(net, outside):
     """Netfilter does not see what tc has redirected, so it is shown a copy of each packet that leaves."""
     net.r1.ip("link add copies up type bridge")
