@@ -103,6 +103,17 @@ class TestNamespaceVrf:
             # Stock FRR 8.4 crashes when it exits after a namespace was deleted.
             r1.has_pic = False
 
+    def test_has_a_firewall_of_its_own(self, net):
+        def checks(vrf):
+            return [one.get("reversePathChecks") for one in net.r1.pic(f"summary vrf {vrf}")["families"]]
+
+        inside = "ip", "netns", "exec", "red"
+        chain = "type filter hook prerouting priority 0; fib saddr . iif oif missing drop;"
+        net.r1.run(*inside, "nft", f"table ip own {{ chain own {{ {chain} }}; }}")
+        net.r1.run(*inside, "ip6tables-legacy", *"-t raw -A PREROUTING -m rpfilter --invert -j DROP".split())
+        until(lambda: checks("red") == [["nftables"], ["iptables-legacy"]], "the VRF's checks")
+        assert checks("default") == [None, None]
+
     def test_has_a_chain_of_its_own(self, net):
         def members():
             leaf = net.r1.pic(f"route {self.PREFIX} vrf red").get("leaf", {})
