@@ -26,7 +26,8 @@ chain_sources = \
 kernel_sources = \
 	plugin/kernel/message.c plugin/kernel/message_parse.c plugin/kernel/netlink.c \
 	plugin/kernel/iptables.c plugin/kernel/nftables.c \
-	plugin/kernel/rp_filter.c plugin/kernel/rules.c plugin/kernel/sysctl.c
+	plugin/kernel/rp_filter.c plugin/kernel/rules.c plugin/kernel/sysctl.c \
+	plugin/kernel/unread_routes.c
 linux_sources = \
 	plugin/linux/arrange.c plugin/linux/audit.c plugin/linux/carrier.c plugin/linux/carrier_poll.c \
 	plugin/linux/covering_route.c plugin/linux/neighbour.c \

@@ -30,7 +30,7 @@ static void parse(const struct nlmsghdr *message, void *arg)
 	message_parse_rp_filter(message, &(struct message_rp_filter){0});
 	if (message_parse_rule(message, &rule) && strlen(rule.input_interface) >= IF_NAMESIZE)
 		abort();
-	notification_parse_route(message, &(struct notification_route){0});
+	message_parse_foreign_route(message, &(struct message_foreign_route){0});
 	notification_parse_link(message, &(struct notification_link){0});
 	message_parse_neighbour(message, &(struct message_neighbour){0});
 	if (notification_parse_forwarding(message, &forwarding) &&

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "ebpf/kernel.h"
+#include "ebpf/state.h"
 #include "frames.h"
 #include "random_chain.h"
 
@@ -339,12 +339,12 @@ static void ipv6_route_that_a_dump_skips_is_found(void **state)
 	frames_start(chain, 4);
 	change_routes("add", first, end);
 	/* Routes are deleted in the part that the dump has passed, and one is added. */
-	ebpf->routes_are_stale = true;
-	for (unsigned int i = 0; i < 4; i++)
-		assert_true(kernel_read_some_routes(ebpf));
+	ebpf->routes.is_stale = true;
+	for (unsigned int i = 0; i < 5; i++)
+		assert_true(unread_routes_read(&ebpf->routes, 0));
 	change_routes("del", first, first + deleted);
 	change_routes("add", end, end + 1);
-	while (kernel_read_some_routes(ebpf))
+	while (unread_routes_read(&ebpf->routes, 0))
 		;
 	for (unsigned int i = first; i <= end; i++) {
 		struct pic_packet packet;

@@ -68,8 +68,9 @@ static bool maintenance_due(struct pic_plane *plane)
 {
 	const struct ebpf *ebpf = ebpf_of(plane);
 
-	return ebpf->state == EBPF_LOADING || ebpf->is_stale || ebpf->routes_are_stale ||
-	       ebpf->is_reading_routes || ebpf->dump || ebpf->has_lost_events || ebpf->next_to_read;
+	return ebpf->state == EBPF_LOADING || ebpf->is_stale ||
+	       unread_routes_need_reading(&ebpf->routes) || ebpf->dump || ebpf->has_lost_events ||
+	       ebpf->next_to_read;
 }
 
 static void renew_lease(struct ebpf *ebpf)
@@ -95,9 +96,7 @@ static bool maintain(struct pic_plane *plane)
 	ebpf_read_events(ebpf);
 	if (ebpf->is_stale && !ebpf->dump)
 		kernel_begin_reading(ebpf);
-	do {
-		has_more = kernel_read_some_routes(ebpf);
-	} while (has_more && clock_usec() < deadline);
+	has_more = unread_routes_read(&ebpf->routes, deadline);
 	has_more |= ebpf->next_to_read != NULL;
 	may_load = ebpf->knows_kernel && !has_more;
 	while (ebpf->state == EBPF_LOADING && may_load && clock_usec() < deadline) {

@@ -7,21 +7,11 @@
 #include "pic_memory.h"
 #include "trie.h"
 
-/* The key of an exception. It has no padding. */
-struct exception_key {
-	uint32_t table;
-	uint32_t metric;
-	/* Only for a unicast route, since several links may have one for the same prefix. */
-	uint32_t ifindex;
-	struct pic_prefix prefix;
-	uint8_t tos;
-	uint8_t source;
-};
-
+/* One of the router's own addresses. */
 struct exception {
 	struct pic_hash_node node;
 	LIST_ENTRY(exception) entry;
-	struct exception_key key;
+	struct pic_prefix host;
 	bool was_met;
 };
 
@@ -57,30 +47,29 @@ static struct exception_table *table_get(struct ebpf *ebpf, uint32_t id)
 	return table;
 }
 
-static void hold_prefix(struct ebpf *ebpf, const struct exception_key *key)
+static void hold_prefix(struct ebpf *ebpf, uint32_t id, const struct pic_prefix *prefix)
 {
-	struct exception_table *table = table_get(ebpf, key->table);
-	struct pic_trie *trie = &table->prefixes[key->prefix.addr.family];
-	struct pic_trie_node *node = pic_trie_find(trie, &key->prefix);
+	struct exception_table *table = table_get(ebpf, id);
+	struct pic_trie *trie = &table->prefixes[prefix->addr.family];
+	struct pic_trie_node *node = pic_trie_find(trie, prefix);
 	struct exception_prefix *held = node ? PIC_CONTAINER(node, struct exception_prefix, node)
 					     : pic_alloc(sizeof(*held));
 
 	if (held->holders++)
 		return;
-	held->node.prefix = key->prefix;
+	held->node.prefix = *prefix;
 	pic_trie_insert(trie, &held->node);
 	if (table->offset)
-		trie_insert(&ebpf->arena, table->offset, &key->prefix,
-			    EBPF_EXCEPTION(key->prefix.len));
+		trie_insert(&ebpf->arena, table->offset, prefix, EBPF_EXCEPTION(prefix->len));
 }
 
-static void release_prefix(struct ebpf *ebpf, const struct exception_key *key)
+static void release_prefix(struct ebpf *ebpf, uint32_t id, const struct pic_prefix *prefix)
 {
-	struct exception_table *table = table_get(ebpf, key->table);
-	struct pic_trie *trie = &table->prefixes[key->prefix.addr.family];
+	struct exception_table *table = table_get(ebpf, id);
+	struct pic_trie *trie = &table->prefixes[prefix->addr.family];
 	struct pic_trie_node *matches[PIC_MAX_PREFIX_LEN + 1];
 	/* The last match is the prefix itself. */
-	unsigned int count = pic_trie_find_covering(trie, &key->prefix, matches);
+	unsigned int count = pic_trie_find_covering(trie, prefix, matches);
 	struct exception_prefix *held =
 		PIC_CONTAINER(matches[count - 1], struct exception_prefix, node);
 	unsigned int covering_len = count > 1 ? matches[count - 2]->prefix.len : 0;
@@ -88,39 +77,15 @@ static void release_prefix(struct ebpf *ebpf, const struct exception_key *key)
 	if (--held->holders)
 		return;
 	if (table->offset)
-		trie_remove(&ebpf->arena, table->offset, &key->prefix,
+		trie_remove(&ebpf->arena, table->offset, prefix,
 			    count > 1 ? EBPF_EXCEPTION(covering_len) : 0, covering_len);
 	pic_trie_remove(trie, &held->node);
 	pic_free(held);
 }
 
-static struct exception *find(const struct ebpf *ebpf, const struct exception_key *key)
-{
-	struct pic_hash_node *node = pic_hash_find(&ebpf->exception_index, key, sizeof(*key));
-
-	return node ? PIC_CONTAINER(node, struct exception, node) : NULL;
-}
-
-static void add(struct ebpf *ebpf, const struct exception_key *key)
-{
-	struct exception *exception = find(ebpf, key);
-
-	if (!exception) {
-		exception = pic_alloc(sizeof(*exception));
-		exception->key = *key;
-		pic_hash_insert(&ebpf->exception_index, &exception->node, &exception->key,
-				sizeof(*key));
-		LIST_INSERT_HEAD(&ebpf->exceptions, exception, entry);
-		hold_prefix(ebpf, key);
-		ebpf->has_new_ipv6_routes |=
-			key->source == EXCEPTION_ROUTE && key->prefix.addr.family == PIC_IPV6;
-	}
-	exception->was_met = true;
-}
-
 static void forget(struct ebpf *ebpf, struct exception *exception)
 {
-	release_prefix(ebpf, &exception->key);
+	release_prefix(ebpf, RT_TABLE_LOCAL, &exception->host);
 	pic_hash_remove(&ebpf->exception_index, &exception->node);
 	LIST_REMOVE(exception, entry);
 	pic_free(exception);
@@ -128,91 +93,57 @@ static void forget(struct ebpf *ebpf, struct exception *exception)
 
 void exceptions_take_address(struct ebpf *ebpf, const struct pic_addr *addr)
 {
-	add(ebpf, &(struct exception_key){.table = RT_TABLE_LOCAL,
-					  .prefix = pic_prefix_host(addr),
-					  .source = EXCEPTION_ADDRESS});
+	const struct pic_prefix host = pic_prefix_host(addr);
+	struct pic_hash_node *node = pic_hash_find(&ebpf->exception_index, &host, sizeof(host));
+	struct exception *exception =
+		node ? PIC_CONTAINER(node, struct exception, node) : pic_alloc(sizeof(*exception));
+
+	exception->was_met = true;
+	if (node)
+		return;
+	exception->host = host;
+	pic_hash_insert(&ebpf->exception_index, &exception->node, &exception->host, sizeof(host));
+	LIST_INSERT_HEAD(&ebpf->exceptions, exception, entry);
+	hold_prefix(ebpf, RT_TABLE_LOCAL, &host);
 }
 
-/*
- * zebra derives the connected routes from the addresses, and drops them when the link loses
- * carrier. The kernel's own stay.
- */
-static bool is_unknown_to_zebra(const struct notification_route *route)
+void exceptions_take_route(void *arg, const struct message_foreign_route *route, bool is_present)
 {
-	return route->type != RTN_UNICAST || route->tos || route->protocol == RTPROT_KERNEL ||
-	       route->protocol == RTPROT_REDIRECT;
-}
-
-static void forget_key(struct ebpf *ebpf, const struct exception_key *key)
-{
-	struct exception *known = find(ebpf, key);
-
-	if (known)
-		forget(ebpf, known);
-}
-
-void exceptions_take_route(struct ebpf *ebpf, const struct notification_route *route)
-{
-	struct exception_key key = {.table = route->table,
-				    .metric = route->metric,
-				    .ifindex = route->type == RTN_UNICAST ? route->ifindex : 0,
-				    .prefix = route->prefix,
-				    .tos = route->tos,
-				    .source = EXCEPTION_ROUTE};
 	/*
 	 * A default route with a higher metric than zebra's is no exception, since it gets only
 	 * packets that the program has no route for.
 	 */
-	bool is_exception = is_unknown_to_zebra(route) &&
-			    (route->prefix.len || route->table == RT_TABLE_LOCAL || route->tos ||
-			     route->metric <= MESSAGE_ROUTE_METRIC);
-
-	if (is_exception && !route->is_deleted)
-		add(ebpf, &key);
-	else if (is_exception || route->replaces)
-		forget_key(ebpf, &key);
-	/* It may have replaced a route of a kind whose key has no link. */
-	if (route->replaces && key.ifindex) {
-		key.ifindex = 0;
-		forget_key(ebpf, &key);
-	}
+	if (!route->prefix.len && route->table != RT_TABLE_LOCAL && !route->tos &&
+	    route->metric > MESSAGE_ROUTE_METRIC)
+		return;
+	if (is_present)
+		hold_prefix(arg, route->table, &route->prefix);
+	else
+		release_prefix(arg, route->table, &route->prefix);
 }
 
-void exceptions_forget_link(struct ebpf *ebpf, uint32_t ifindex)
-{
-	for (struct exception *exception = LIST_FIRST(&ebpf->exceptions), *next; exception;
-	     exception = next) {
-		next = LIST_NEXT(exception, entry);
-		if (exception->key.ifindex == ifindex)
-			forget(ebpf, exception);
-	}
-}
-
-void exceptions_begin_reading(struct ebpf *ebpf, enum exception_source source)
+void exceptions_begin_reading(struct ebpf *ebpf)
 {
 	struct exception *exception;
 
 	LIST_FOREACH (exception, &ebpf->exceptions, entry)
-		exception->was_met &= exception->key.source != source;
+		exception->was_met = false;
 }
 
-void exceptions_end_reading(struct ebpf *ebpf, enum exception_source source)
+void exceptions_end_reading(struct ebpf *ebpf)
 {
 	for (struct exception *exception = LIST_FIRST(&ebpf->exceptions), *next; exception;
 	     exception = next) {
 		next = LIST_NEXT(exception, entry);
-		if (exception->key.source == source && !exception->was_met)
+		if (!exception->was_met)
 			forget(ebpf, exception);
 	}
 }
 
 void exceptions_free(struct ebpf *ebpf)
 {
-	for (struct exception *exception = LIST_FIRST(&ebpf->exceptions), *next; exception;
-	     exception = next) {
-		next = LIST_NEXT(exception, entry);
-		forget(ebpf, exception);
-	}
+	exceptions_begin_reading(ebpf);
+	exceptions_end_reading(ebpf);
 	for (struct exception_table *table = LIST_FIRST(&ebpf->exception_tables), *next; table;
 	     table = next) {
 		next = LIST_NEXT(table, entry);

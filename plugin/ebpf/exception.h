@@ -12,17 +12,12 @@
 #include "state.h"
 
 void exceptions_take_address(struct ebpf *ebpf, const struct pic_addr *addr);
-void exceptions_take_route(struct ebpf *ebpf, const struct notification_route *route);
-/* The kernel deletes the IPv4 routes of a link that is set down, and does not announce that. */
-void exceptions_forget_link(struct ebpf *ebpf, uint32_t ifindex);
+/* This is an unread_route_fn, whose argument is the back end. */
+void exceptions_take_route(void *arg, const struct message_foreign_route *route, bool is_present);
 
-enum exception_source { EXCEPTION_ADDRESS, EXCEPTION_ROUTE };
-
-/*
- * Call these around a dump. The second forgets the source's exceptions that were not in the dump.
- */
-void exceptions_begin_reading(struct ebpf *ebpf, enum exception_source source);
-void exceptions_end_reading(struct ebpf *ebpf, enum exception_source source);
+/* Call these around a dump of the addresses. The second forgets those that were not in it. */
+void exceptions_begin_reading(struct ebpf *ebpf);
+void exceptions_end_reading(struct ebpf *ebpf);
 void exceptions_free(struct ebpf *ebpf);
 
 #endif

@@ -9,7 +9,6 @@
 
 #include "adjacency.h"
 #include "chain_copy.h"
-#include "exception.h"
 #include "kernel/clock.h"
 #include "kernel/rp_filter.h"
 #include "pic_memory.h"
@@ -262,8 +261,6 @@ void interfaces_take_link(struct ebpf *ebpf, const struct notification_link *rep
 	struct link *link = find(ebpf, reported->basics.ifindex);
 	struct notification_link known;
 
-	if (link && link->reported.is_set_up && !reported->is_set_up)
-		exceptions_forget_link(ebpf, reported->basics.ifindex);
 	if (reported->is_deleted) {
 		if (link)
 			forget(ebpf, link);

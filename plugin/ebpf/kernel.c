@@ -2,7 +2,6 @@
 #include "kernel.h"
 
 #include <errno.h>
-#include <linux/filter.h>
 #include <linux/netconf.h>
 #include <linux/rtnetlink.h>
 #include <netinet/in.h>
@@ -16,26 +15,23 @@
 
 /* The most that the kernel puts in one datagram of a dump. */
 #define DATAGRAM_SIZE 32768
-/* A reading of the routes ends after this many dumps, even if new exceptions keep coming. */
-#define MAX_ROUTE_DUMPS 5
 
 static void take_message(const struct nlmsghdr *message, void *arg)
 {
 	struct notification_forwarding forwarding;
 	struct message_neighbour neighbour;
 	struct ebpf *ebpf = arg;
-	struct notification_route route;
+
 	struct notification_link link;
 	struct message_address address;
 
+	unread_routes_take_event(&ebpf->routes, message);
 	if (message_parse_neighbour(message, &neighbour))
 		adjacencies_take_neighbour(ebpf, &neighbour);
 	else if (notification_parse_link(message, &link))
 		interfaces_take_link(ebpf, &link);
 	else if (notification_parse_forwarding(message, &forwarding))
 		interfaces_take_forwarding(ebpf, &forwarding);
-	else if (notification_parse_route(message, &route))
-		exceptions_take_route(ebpf, &route);
 	else if (message->nlmsg_type == RTM_NEWRULE || message->nlmsg_type == RTM_DELRULE)
 		ebpf->rules_are_stale = true;
 	/*
@@ -97,7 +93,7 @@ int kernel_begin_reading(struct ebpf *ebpf)
 	if (error)
 		return error;
 	ebpf->readings++;
-	exceptions_begin_reading(ebpf, EXCEPTION_ADDRESS);
+	exceptions_begin_reading(ebpf);
 	return begin_dump(ebpf, DUMP_LINKS);
 }
 
@@ -114,7 +110,7 @@ static void end_dump(struct ebpf *ebpf)
 	ebpf->dump = DUMP_NONE;
 	if (ebpf->is_dump_interrupted)
 		return;
-	exceptions_end_reading(ebpf, EXCEPTION_ADDRESS);
+	exceptions_end_reading(ebpf);
 	ebpf->knows_kernel = true;
 }
 
@@ -161,7 +157,7 @@ static void after_last_datagram(struct ebpf *ebpf)
 	if (!ebpf->has_lost_events)
 		return;
 	ebpf->has_lost_events = false;
-	ebpf->routes_are_stale = true;
+	ebpf->routes.is_stale = true;
 	ebpf->next_to_read = LIST_FIRST(&ebpf->adjacencies);
 	kernel_begin_reading(ebpf);
 }
@@ -181,82 +177,6 @@ void ebpf_read_events(struct ebpf *ebpf)
 		read_rules(ebpf);
 }
 
-static int begin_route_dump(struct ebpf *ebpf, uint8_t family)
-{
-	struct nlmsghdr *request = netlink_begin(&ebpf->routes, RTM_GETROUTE, NLM_F_DUMP);
-	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
-
-	header->rtm_family = family;
-	ebpf->route_dumps++;
-	ebpf->has_new_ipv6_routes = false;
-	return netlink_send_question(&ebpf->routes, request);
-}
-
-static int begin_reading_routes(struct ebpf *ebpf)
-{
-	exceptions_begin_reading(ebpf, EXCEPTION_ROUTE);
-	ebpf->routes_are_stale = false;
-	ebpf->route_dumps = 0;
-	return begin_route_dump(ebpf, AF_UNSPEC);
-}
-
-/*
- * Each IPv6 route that is deleted during a dump may make it skip another, and the kernel does not
- * say so. The IPv6 routes are therefore dumped again, until a dump brings no new exception.
- */
-static bool needs_another_dump(const struct ebpf *ebpf)
-{
-	return ebpf->route_dumps == 1 ||
-	       (ebpf->has_new_ipv6_routes && ebpf->route_dumps < MAX_ROUTE_DUMPS);
-}
-
-bool kernel_read_some_routes(struct ebpf *ebpf)
-{
-	int error = 0;
-
-	if (!ebpf->is_reading_routes && !ebpf->routes_are_stale)
-		return false;
-	if (!ebpf->is_reading_routes)
-		error = begin_reading_routes(ebpf);
-	if (!error)
-		error = netlink_read_answer(&ebpf->routes, take_message, ebpf);
-	if (!error && needs_another_dump(ebpf))
-		error = begin_route_dump(ebpf, AF_INET6) ?: EINPROGRESS;
-	ebpf->is_reading_routes = error == EINPROGRESS;
-	if (!error)
-		exceptions_end_reading(ebpf, EXCEPTION_ROUTE);
-	else if (error != EINPROGRESS)
-		ebpf->routes_are_stale = true;
-	return ebpf->is_reading_routes || ebpf->routes_are_stale;
-}
-
-/* Has the kernel drop the notifications of FRR's own routes, which may be millions. */
-static int ignore_own_routes(struct ebpf *ebpf)
-{
-	const unsigned int protocol = NLMSG_HDRLEN + offsetof(struct rtmsg, rtm_protocol);
-	struct sock_filter steps[] = {
-		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(struct nlmsghdr, nlmsg_type)),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWROUTE), 1, 0),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_DELROUTE), 0, 7),
-		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, protocol),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, REPAIR_PROTOCOL, 0, 2),
-		/* The header gives this number for the repair table, as for any above 255. */
-		BPF_STMT(BPF_LD | BPF_B | BPF_ABS,
-			 NLMSG_HDRLEN + offsetof(struct rtmsg, rtm_table)),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, RT_TABLE_COMPAT, 2, 3),
-		BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, NOTIFICATION_FIRST_FRR_PROTOCOL, 0, 2),
-		BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, NOTIFICATION_LAST_FRR_PROTOCOL, 1, 0),
-		BPF_STMT(BPF_RET | BPF_K, 0),
-		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
-	};
-	struct sock_fprog filter = {PIC_COUNT(steps), steps};
-
-	return setsockopt(ebpf_event_fd(ebpf), SOL_SOCKET, SO_ATTACH_FILTER, &filter,
-			  sizeof(filter))
-		       ? errno
-		       : 0;
-}
-
 int kernel_open(struct ebpf *ebpf)
 {
 	static const unsigned int groups[] = {
@@ -272,26 +192,24 @@ int kernel_open(struct ebpf *ebpf)
 	/* Listen first, so that nothing is missed between a dump and the events. */
 	error = netlink_open(&ebpf->events, mask);
 	if (!error)
-		error = ignore_own_routes(ebpf);
-	if (!error)
-		error = netlink_open(&ebpf->routes, 0);
+		error = unread_routes_open(&ebpf->routes, &ebpf->events, exceptions_take_route,
+					   ebpf);
 	if (!error)
 		error = netlink_open(&ebpf->query, 0);
 	if (!error)
 		error = netlink_open(&ebpf->link_query, 0);
 	if (!error)
 		error = netlink_filter_dumps(&ebpf->link_query);
-	ebpf->routes_are_stale = true;
 	return error ? error : kernel_begin_reading(ebpf);
 }
 
 void kernel_close(struct ebpf *ebpf)
 {
 	interfaces_free(ebpf);
+	unread_routes_close(&ebpf->routes);
 	exceptions_free(ebpf);
 	rules_free(&ebpf->rules);
 	netlink_close(&ebpf->events);
-	netlink_close(&ebpf->routes);
 	netlink_close(&ebpf->link_query);
 	netlink_close(&ebpf->query);
 }

@@ -15,8 +15,6 @@ int kernel_open(struct ebpf *ebpf);
  * No reading may be under way. Returns 0 or an errno.
  */
 int kernel_begin_reading(struct ebpf *ebpf);
-/* Reads the next few hundred routes, if any are to be read. Returns whether more remain. */
-bool kernel_read_some_routes(struct ebpf *ebpf);
 void kernel_close(struct ebpf *ebpf);
 
 #endif

@@ -19,7 +19,6 @@ bool notification_parse_link(const struct nlmsghdr *message, struct notification
 	if (!message_parse_link(message, &link->basics))
 		return false;
 	header = open_message(message, sizeof(*header), &found);
-	link->is_set_up = header && !link->is_deleted && (header->ifi_flags & IFF_UP);
 	link->is_ethernet = header && header->ifi_type == ARPHRD_ETHER &&
 			    get_mac(found.type[IFLA_ADDRESS], link->mac);
 	if (!link->is_ethernet)
@@ -52,40 +51,4 @@ bool notification_parse_forwarding(const struct nlmsghdr *message,
 	setting = found.type[forwarding->family == PIC_MPLS ? NETCONFA_INPUT : NETCONFA_FORWARDING];
 	forwarding->is_on = get_u32(setting);
 	return forwarding->family && setting;
-}
-
-static bool is_from_frr(uint8_t protocol)
-{
-	return protocol == RTPROT_ZEBRA || (protocol >= NOTIFICATION_FIRST_FRR_PROTOCOL &&
-					    protocol <= NOTIFICATION_LAST_FRR_PROTOCOL);
-}
-
-bool notification_parse_route(const struct nlmsghdr *message, struct notification_route *route)
-{
-	const struct rtmsg *header;
-	struct pic_addr destination;
-	struct attributes found;
-	uint8_t family;
-
-	if (message->nlmsg_type != RTM_NEWROUTE && message->nlmsg_type != RTM_DELROUTE)
-		return false;
-	header = open_message(message, sizeof(*header), &found);
-	family = header ? family_of(header->rtm_family) : PIC_NO_FAMILY;
-	if (!family || is_from_frr(header->rtm_protocol) || (header->rtm_flags & RTM_F_CLONED))
-		return false;
-	/* A default route has no destination. */
-	destination = get_addr(found.type[RTA_DST], family);
-	destination.family = family;
-	*route = (struct notification_route){
-		.is_deleted = message->nlmsg_type == RTM_DELROUTE,
-		.replaces = message->nlmsg_flags & NLM_F_REPLACE,
-		.table = get_u32(found.type[RTA_TABLE]),
-		.metric = get_u32(found.type[RTA_PRIORITY]),
-		.prefix = pic_prefix_make(&destination, header->rtm_dst_len),
-		.tos = header->rtm_tos,
-		.type = header->rtm_type,
-		.protocol = header->rtm_protocol,
-		.ifindex = get_u32(found.type[RTA_OIF]),
-	};
-	return route->table != REPAIR_TABLE || route->protocol != REPAIR_PROTOCOL;
 }

@@ -14,8 +14,6 @@
 struct notification_link {
 	struct message_link basics;
 	bool is_deleted;
-	/* It is set up, whether or not it has carrier. */
-	bool is_set_up;
 	bool is_ethernet;
 	uint8_t mac[MESSAGE_MAC_SIZE];
 	uint32_t mtu;
@@ -34,28 +32,6 @@ struct notification_forwarding {
 	bool is_on;
 };
 
-/* A route that FRR did not write. */
-struct notification_route {
-	bool is_deleted;
-	/* It has taken the place of a route with the same prefix, TOS and metric. */
-	bool replaces;
-	uint32_t table;
-	uint32_t metric;
-	struct pic_prefix prefix;
-	uint8_t tos;
-	/* One of the kernel's RTN_ numbers. */
-	uint8_t type;
-	/* One of its RTPROT_ numbers. */
-	uint8_t protocol;
-	/* 0 unless it has just one next hop. */
-	uint32_t ifindex;
-};
-
-/* FRR marks its routes with RTPROT_ZEBRA, or with a protocol number in this range. */
-#define NOTIFICATION_FIRST_FRR_PROTOCOL 186
-#define NOTIFICATION_LAST_FRR_PROTOCOL 198
-
-bool notification_parse_route(const struct nlmsghdr *message, struct notification_route *route);
 bool notification_parse_link(const struct nlmsghdr *message, struct notification_link *link);
 bool notification_parse_forwarding(const struct nlmsghdr *message,
 				   struct notification_forwarding *forwarding);

@@ -9,6 +9,7 @@
 #include "ebpf.h"
 #include "kernel/netlink.h"
 #include "kernel/rules.h"
+#include "kernel/unread_routes.h"
 #include "pic_leaf.h"
 
 /* The dumps of one reading of the kernel's state, in their order. */
@@ -51,13 +52,7 @@ struct ebpf {
 	bool is_stale;
 	/* The first reading has ended. */
 	bool knows_kernel;
-	/* A dump of routes takes many calls, so it has a socket to itself. */
-	struct netlink routes;
-	bool routes_are_stale;
-	bool is_reading_routes;
-	/* How many dumps this reading of the routes has begun; see kernel.c. */
-	unsigned int route_dumps;
-	bool has_new_ipv6_routes;
+	struct unread_routes routes;
 	bool forwards_ipv6;
 	uint32_t readings;
 	unsigned int ticks;

@@ -36,6 +36,27 @@ struct message_nexthop {
 	struct message_member members[MESSAGE_MAX_MEMBERS];
 };
 
+/* A route that FRR did not write. */
+struct message_foreign_route {
+	bool is_deleted;
+	/* It has taken the place of a route with the same prefix, TOS and metric. */
+	bool replaces;
+	uint32_t table;
+	uint32_t metric;
+	struct pic_prefix prefix;
+	uint8_t tos;
+	/* One of the kernel's RTN_ numbers. */
+	uint8_t type;
+	/* One of its RTPROT_ numbers. */
+	uint8_t protocol;
+	/* 0 unless it is a unicast route with just one next hop. */
+	uint32_t ifindex;
+};
+
+/* FRR marks its routes with RTPROT_ZEBRA, or with a protocol number in this range. */
+#define MESSAGE_FIRST_FRR_PROTOCOL 186
+#define MESSAGE_LAST_FRR_PROTOCOL 198
+
 struct message_link {
 	uint32_t ifindex;
 	/* The link that it is stacked on, if that is in the same namespace, or 0. */
@@ -43,6 +64,7 @@ struct message_link {
 	uint32_t master;
 	uint32_t group;
 	uint32_t mtu;
+	bool is_set_up;
 	/* The link is set up and has carrier. */
 	bool up;
 	/* It names a link with another index as its lower one, in whatever namespace. */
@@ -133,6 +155,8 @@ bool message_parse_nexthop(const struct nlmsghdr *message, struct message_nextho
 /* Parses a new or deleted route. Also returns false for one that zebra cannot have written. */
 bool message_parse_route(const struct nlmsghdr *message, struct kernel_route *route);
 bool message_parse_address(const struct nlmsghdr *message, struct message_address *address);
+bool message_parse_foreign_route(const struct nlmsghdr *message,
+				 struct message_foreign_route *route);
 bool message_parse_link(const struct nlmsghdr *message, struct message_link *link);
 bool message_parse_neighbour(const struct nlmsghdr *message, struct message_neighbour *neighbour);
 bool message_parse_rp_filter(const struct nlmsghdr *message, struct message_rp_filter *setting);

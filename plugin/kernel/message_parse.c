@@ -170,6 +170,43 @@ bool message_parse_address(const struct nlmsghdr *message, struct message_addres
 	return address->addr.family;
 }
 
+static bool is_from_frr(uint8_t protocol)
+{
+	return protocol == RTPROT_ZEBRA ||
+	       (protocol >= MESSAGE_FIRST_FRR_PROTOCOL && protocol <= MESSAGE_LAST_FRR_PROTOCOL);
+}
+
+bool message_parse_foreign_route(const struct nlmsghdr *message,
+				 struct message_foreign_route *route)
+{
+	const struct rtmsg *header;
+	struct pic_addr destination;
+	struct attributes found;
+	uint8_t family;
+
+	if (message->nlmsg_type != RTM_NEWROUTE && message->nlmsg_type != RTM_DELROUTE)
+		return false;
+	header = open_message(message, sizeof(*header), &found);
+	family = header ? family_of(header->rtm_family) : PIC_NO_FAMILY;
+	if (!family || is_from_frr(header->rtm_protocol) || (header->rtm_flags & RTM_F_CLONED))
+		return false;
+	/* A default route has no destination. */
+	destination = get_addr(found.type[RTA_DST], family);
+	destination.family = family;
+	*route = (struct message_foreign_route){
+		.is_deleted = message->nlmsg_type == RTM_DELROUTE,
+		.replaces = message->nlmsg_flags & NLM_F_REPLACE,
+		.table = get_u32(found.type[RTA_TABLE]),
+		.metric = get_u32(found.type[RTA_PRIORITY]),
+		.prefix = pic_prefix_make(&destination, header->rtm_dst_len),
+		.tos = header->rtm_tos,
+		.type = header->rtm_type,
+		.protocol = header->rtm_protocol,
+		.ifindex = header->rtm_type == RTN_UNICAST ? get_u32(found.type[RTA_OIF]) : 0,
+	};
+	return route->table != REPAIR_TABLE || route->protocol != REPAIR_PROTOCOL;
+}
+
 bool message_parse_link(const struct nlmsghdr *message, struct message_link *link)
 {
 	struct attributes found, info;
@@ -183,8 +220,8 @@ bool message_parse_link(const struct nlmsghdr *message, struct message_link *lin
 		return false;
 
 	*link = (struct message_link){.ifindex = header->ifi_index};
-	link->up = message->nlmsg_type == RTM_NEWLINK && (header->ifi_flags & IFF_UP) &&
-		   (header->ifi_flags & IFF_LOWER_UP);
+	link->is_set_up = message->nlmsg_type == RTM_NEWLINK && (header->ifi_flags & IFF_UP);
+	link->up = link->is_set_up && (header->ifi_flags & IFF_LOWER_UP);
 	link->is_stacked = found.type[IFLA_LINK] && get_u32(found.type[IFLA_LINK]) != link->ifindex;
 	link->lower = link->is_stacked && !found.type[IFLA_LINK_NETNSID]
 			      ? get_u32(found.type[IFLA_LINK])

@@ -155,6 +155,8 @@ struct group_key covering_route_key(const struct fib *fib, struct pic_table *tab
 	if (!always && !wants_covering_backup(leaf) &&
 	    (!only_link(pathlist) || group_find(fib, &plain)))
 		return plain;
+	if (unread_routes_cover(&fib->unread, table->id, &leaf->node.prefix))
+		return plain;
 	find_covering_route(leaf, &falling);
 	if (always || falling.has_covering_backup)
 		return falling;

@@ -28,6 +28,7 @@ static void take_event(const struct nlmsghdr *message, void *arg)
 	neighbours_take_event(fib, message);
 	repair_table_take_event(fib, message);
 	rp_filter_take_event(fib, message);
+	unread_routes_take_event(&fib->unread, message);
 	if (message->nlmsg_type == RTM_NEWRULE || message->nlmsg_type == RTM_DELRULE) {
 		fib->rules_are_stale = fib->repair.is_stale = fib->maintenance_due = true;
 	} else if (message_parse_link(message, &link)) {
@@ -59,7 +60,7 @@ void fib_read_events(struct fib *fib)
 		routes_lose_source(fib, NULL);
 		drop_device_forget(fib);
 		fib_rewrite_repair_table(fib);
-		fib->repair.is_stale = true;
+		fib->repair.is_stale = fib->unread.is_stale = true;
 		fib->rules_are_stale = fib->maintenance_due = fib->audit_due = true;
 	}
 	fib->maintenance_due |= firewall_watch_update(&fib->firewall);

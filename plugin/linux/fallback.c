@@ -50,6 +50,9 @@ static bool add_later_tables(const struct fib *fib, const struct group_key *key,
 		if (rule->action == RULE_DISCARD && !rule->has_selector && all_get_here)
 			return true;
 		all_get_here &= rule->action == RULE_LOOKUP;
+		if (rule->action == RULE_LOOKUP && table != key->table &&
+		    unread_routes_are_in(&fib->unread, rule->table, all.addr.family))
+			return false;
 		if (rule->action != RULE_LOOKUP || !first || table == key->table)
 			continue;
 		if (!all_get_here || rule->has_selector || rule->suppresses ||

@@ -50,6 +50,18 @@ void fib_warn(struct fib *fib, const char *format, ...)
 		fib->quiet_until = now + WARNING_INTERVAL_USEC;
 }
 
+static void take_unread_route(void *arg, const struct message_foreign_route *route, bool is_present)
+{
+	struct fib *fib = arg;
+	struct pic_table *table = pic_table_find(fib->chain, route->table);
+
+	if (!unread_route_is_hidden(route) || route->table == RT_TABLE_LOCAL)
+		return;
+	fib->maintenance_due = true;
+	if (table && fib->config.cover_changed)
+		fib->config.cover_changed(fib->config.arg, table, &route->prefix);
+}
+
 struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 {
 	struct fib *fib = pic_alloc(sizeof(*fib));
@@ -73,10 +85,13 @@ struct fib *fib_new(struct pic_chain *chain, const struct fib_config *config)
 
 	/* Listen first, so that nothing is missed between a dump and the events. */
 	error = netlink_open(&fib->events, RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR |
+						   RTMGRP_IPV4_ROUTE | RTMGRP_IPV6_ROUTE |
 						   RTMGRP_NEIGH | NETLINK_GROUP(RTNLGRP_IPV4_RULE) |
 						   NETLINK_GROUP(RTNLGRP_IPV6_RULE) |
 						   NETLINK_GROUP(RTNLGRP_IPV4_NETCONF) |
 						   NETLINK_GROUP(RTNLGRP_NEXTHOP));
+	if (!error)
+		error = unread_routes_open(&fib->unread, &fib->events, take_unread_route, fib);
 	if (!error)
 		error = carrier_poll_open(&fib->carrier.poll, fib_event_fd(fib));
 	if (!error)
@@ -129,6 +144,8 @@ void fib_free(struct fib *fib, enum fib_leave leave)
 		close(fib->ipv4_settings);
 	if (fib->ipv6_settings >= 0)
 		close(fib->ipv6_settings);
+	fib->config.cover_changed = NULL;
+	unread_routes_close(&fib->unread);
 	carrier_poll_close(&fib->carrier.poll);
 	firewall_watch_close(&fib->firewall);
 	netlink_close(&fib->writer);

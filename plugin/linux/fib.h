@@ -83,6 +83,9 @@ struct fib_config {
 	void (*address_added)(void *arg);
 	/* Called when the chain's repair links have changed. Routes may then need other groups. */
 	void (*repair_links_changed)(void *arg);
+	/* The same for the routes within a prefix, when a route that zebra does not read has
+	 * changed. */
+	void (*cover_changed)(void *arg, struct pic_table *table, const struct pic_prefix *prefix);
 };
 
 /*

@@ -10,13 +10,16 @@
 #include "repair_interface.h"
 #include "rp_filter_cache.h"
 
-bool fib_maintenance_due(struct pic_plane *plane)
+/* A backwalk may have changed a standby, which no pathlist reports. */
+static bool has_pass_due(const struct fib *fib)
 {
-	const struct fib *fib = fib_of(plane);
-
-	/* A backwalk may have changed a standby, which no pathlist reports. */
 	return fib->cursor || fib->maintenance_due || fib->audit_due ||
 	       fib->maintained_backwalks != fib->chain->backwalks;
+}
+
+bool fib_maintenance_due(struct pic_plane *plane)
+{
+	return has_pass_due(fib_of(plane)) || unread_routes_need_reading(&fib_of(plane)->unread);
 }
 
 void fib_covering_route_changed(struct fib *fib)
@@ -69,6 +72,9 @@ bool fib_maintain(struct pic_plane *plane)
 	uint64_t deadline = clock_usec() + PIC_SLICE_USEC;
 
 	pic_planes_repair(fib->chain);
+	/* A large table takes long to read, and other maintenance does not wait for that. */
+	if (!has_pass_due(fib))
+		return unread_routes_read(&fib->unread, deadline);
 	if (!fib->cursor)
 		begin_pass(fib);
 
@@ -85,5 +91,5 @@ bool fib_maintain(struct pic_plane *plane)
 			return true;
 	}
 	end_pass(fib);
-	return false;
+	return unread_routes_need_reading(&fib->unread);
 }

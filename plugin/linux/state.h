@@ -13,6 +13,7 @@
 #include "kernel/clock.h"
 #include "kernel/netlink.h"
 #include "kernel/rules.h"
+#include "kernel/unread_routes.h"
 #include "pic_memory.h"
 #include "refusal.h"
 
@@ -93,6 +94,7 @@ struct fib {
 	struct pic_hash rp_filters;
 	bool has_strict_rp_filter;
 	struct firewall_watch firewall;
+	struct unread_routes unread;
 	struct rules rules;
 	bool rules_are_stale;
 

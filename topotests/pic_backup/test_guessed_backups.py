@@ -122,3 +122,12 @@ def test_floating_blackhole(net):
     with configured(net, *for_both(lambda prefix: "blackhole 250", PREFIXES)):
         wait_unprotected(net, {"covering-route-unsafe": 2})
         assert check_dark_after_bfd(net, HOSTS) == net.size - 1
+
+
+@pytest.mark.parametrize("route", ["throw {}", "{} dev to-source proto kernel", "blackhole {} proto kernel"])
+def test_route_that_zebra_does_not_read(net, route):
+    routes = [f"{route.format(prefix)} metric 5000" for prefix in PREFIXES]
+    net.r1.ip(*(f"route add {one}" for one in routes))
+    wait_unprotected(net, {"covering-route-unsafe": 2})
+    assert check_dark_after_bfd(net, HOSTS) == net.size - 1
+    net.r1.ip(*(f"route del {one}" for one in routes))

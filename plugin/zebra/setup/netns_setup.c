@@ -106,6 +106,11 @@ static void repair_links_changed(void *arg)
 	rescan_all(arg);
 }
 
+static void cover_changed(void *arg, struct pic_table *table, const struct pic_prefix *prefix)
+{
+	rescan_within(arg, table, prefix);
+}
+
 static void repaired(void *arg, const struct pic_plane *plane, const struct pic_repair *repair)
 {
 	struct netns *netns = arg;
@@ -148,7 +153,8 @@ static void open_fib(struct netns *netns, int socket)
 				    .link_changed = link_changed,
 				    .neighbour_changed = neighbour_changed,
 				    .address_added = address_added,
-				    .repair_links_changed = repair_links_changed};
+				    .repair_links_changed = repair_links_changed,
+				    .cover_changed = cover_changed};
 
 	netns->fib = fib_new(netns->chain, &config);
 	if (!netns->fib)
