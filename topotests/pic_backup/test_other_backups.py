@@ -124,6 +124,20 @@ class TestNextBestRoute:
         net.r1.configure(*(f"no {line}" for line in lines))
         until(lambda: protected(net) == 0, "the backups to go")
 
+    def test_kernel_route_that_zebra_has_not_selected(self, net):
+        """The first byte of this metric is the distance 255."""
+        prefix, hosts = table.IPV4.prefix(0), [table.IPV4.address(0)]
+        route = f"{prefix} via {net.address('u2', 'r1')} metric 4278198272"
+        net.r1.ip(f"route add {route}")
+        until(lambda: net.r1.members(prefix, active=False) == {"to-u2"}, "the standby")
+        with net.r1.paused("zebra", "bgpd"):
+            net.cut("r1", "u1")
+            net.wait_delivery("u2", addresses=hosts)
+        net.mend("r1", "u1")
+        net.wait_delivery("u1", addresses=hosts)
+        net.r1.ip(f"route del {route}")
+        until(lambda: protected(net) == 0, "the backup to go")
+
     def test_blackhole_that_zebra_would_select_leaves_no_backup(self, net):
         prefix = table.IPV4.prefix(0)
         floating, blackhole = self.static(net, prefix, "u2", 200), self.static(net, prefix, "", 100)

@@ -89,18 +89,25 @@ class TestEgress:
             net.r1.wait_quiet()
         net.mend("r1", "ce")
 
-    def test_standby_pe_exports_its_best_external_path(self, net):
+    def test_standby_pe_exports_its_best_external_path_and_would_send_the_traffic_back(self, net):
         """With one route distinguisher, the active PE's path hides the standby's own in the VPN table."""
 
-        def wait_backups(count):
-            until(lambda: net.r1.coverage("protectedByKernel", "red") == count, f"{count} backups")
+        def wait_reason(reason):
+            def reasons():
+                return {one["reason"]: one["routes"] for one in net.r1.pic("unprotected vrf red")["unprotected"]}
+
+            until(lambda: reasons() == {reason: net.size}, reason)
 
         vrf = ["router bgp 65000 vrf red", "address-family ipv4 unicast"]
         preferred = f"neighbor {net.address('ce', 'r1')} route-map active in"
         net.r1.configure("route-map active permit 10", "set local-preference 200", *vrf, preferred)
-        wait_backups(net.size)
+        wait_reason("backup-would-loop")
         net["r2"].configure(*vrf, f"rd vpn export 65000:{LABELS['r1']}")
-        wait_backups(0)
+        wait_reason("no-second-path")
         net["r2"].configure(vrf[0], "bgp advertise-best-external")
-        wait_backups(net.size)
+        wait_reason("backup-would-loop")
         assert net["r2"].pic(f"backup {net.probed[0]} vrf red")["backups"][0]["interface"] == "to-ce"
+        with net.r1.paused("bgpd"), net["r2"].paused("bgpd"):
+            net.cut("r1", "ce")
+            assert net.burst().dark == set(net.probed)
+            assert net.r1.members(net.probed[0] + " vrf red") != {"to-r2"}
