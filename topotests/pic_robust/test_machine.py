@@ -159,7 +159,7 @@ def test_zebra_outlives_an_lfa_whose_gateway_falls_under_an_aggregate():
         for name in ("p1", "p2", "e2"):
             net.r1.configure(f"interface to-{name}", "isis fast-reroute lfa")
         net.set_metric("p2", "e1", 10)
-        net.r1.configure(f"ip route 192.168.0.0/16 {net['p2'].loopback}")
+        net.r1.configure(f"ip route 192.168.0.0/16 {net['p1'].loopback}")
         net.announce(10)
         inheriting = "192.168.0.0/16", table.IPV4.prefix(0)
         for _ in range(2):
@@ -169,7 +169,7 @@ def test_zebra_outlives_an_lfa_whose_gateway_falls_under_an_aggregate():
             # isisd has yet to hear of the failure when bgpd sends its routes again.
             with net.r1.paused("isisd", "staticd"):
                 net.r1.ip("link set to-p2 down")
-                net.r1.wait_subnet_gone("to-p2")
+                until(lambda: "to-p2" not in net.r1.ask("zebra", "show ip route connected"), "the subnet to go")
                 net.birds["e1"].routes("v4", [f"{prefix} bgp_med = 5;" for prefix in table.IPV4.prefixes(10)])
                 net.birds["e1"].apply()
                 until(lambda: net.r1.show("ip route 10.0.0.0/30", "zebra")["10.0.0.0/30"][0]["metric"] == 5, "BGP")

@@ -172,17 +172,31 @@ static void delete_retained(void *is_done)
 	}
 }
 
+/*
+ * zebra's sweep of its last run's routes is a timer, and misses those that are still queued for the
+ * RIB. So it is repeated once, if any are left when the queues are empty.
+ */
+static void finish_sweep(void)
+{
+	static bool is_done, has_repeated;
+
+	if (is_done || compat_sweep_is_due() || zrouter.mq->size || dplane_get_in_queue_len() ||
+	    zebra_router_in_shutdown())
+		return;
+	dplane_thread_call(delete_retained, &is_done);
+	if (!is_done && !has_repeated)
+		event_add_event(zrouter.master, rib_sweep_route, NULL, 0, NULL);
+	has_repeated = true;
+}
+
 static void poll_zebra(void *arg)
 {
-	static bool has_swept;
 
 	zebra_sync_refresh();
 	lsp_backups_poll();
 	fec_poll();
 	vteps_poll();
-	if (!has_swept && !compat_sweep_is_due() && !zrouter.mq->size &&
-	    !dplane_get_in_queue_len() && !zebra_router_in_shutdown())
-		dplane_thread_call(delete_retained, &has_swept);
+	finish_sweep();
 	timer_add(&main_timers, poll_zebra, NULL, POLL_MSEC, &poll_timer);
 }
 
@@ -200,26 +214,13 @@ static bool is_from_igp(struct route_node *node)
 		dest->selected_fib->type == ZEBRA_ROUTE_OSPF);
 }
 
-/*
- * zebra's sweep of its last run's routes is a timer, and misses those that are still queued for the
- * RIB. They have all arrived when the first route is selected, so the sweep is then repeated.
- */
-static void repeat_early_sweep(void)
-{
-	static bool is_done;
-
-	if (!is_done && !compat_sweep_is_due())
-		event_add_event(zrouter.master, rib_sweep_route, NULL, 0, NULL);
-	is_done = true;
-}
-
 static int before_route(struct route_node *node, const char *reason)
 {
 	struct zebra_vrf *zvrf = vrf_of(node);
 
 	if (zebra_router_in_shutdown() || !vrf_is_enabled(zvrf->vrf))
 		return 0;
-	repeat_early_sweep();
+
 	if (!vrfs_find(zvrf_id(zvrf)))
 		zebra_sync_refresh();
 	sync_settings();
