@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from pic import build
+from pic.wait import IS_GUEST
 
 FIRST, SECOND = "81c511a", "e620392"
 # The versions of FRR on which each release runs.
@@ -17,6 +18,8 @@ RUNS_ON = {FIRST: (804, 805, 1003), SECOND: (804, 805, 901, 1003, 1004, 1005, 10
 
 
 def _build(release: str, tree: Path) -> None:
+    if IS_GUEST:
+        pytest.skip("emulation is too slow to compile that release; run this test once without --kernel")
     archive = shutil.which("git") and subprocess.run(["git", "-C", build.TOP, "archive", release], capture_output=True)
     if not archive or archive.returncode:
         pytest.skip("this copy of the project has no history")
