@@ -46,6 +46,12 @@ def _touches(hops: Iterable[Hop], dead: set[Port]) -> bool:
     return any({(hop.link, hop.near), (hop.link, hop.far)} & dead for hop in hops)
 
 
+def _is_hit_twice(before: Picture, probe: Probe, hops: Iterable[Hop], dead: set[Port]) -> bool:
+    """Whether two routers on the way have lost their own paths at once, which neither can know of the other."""
+    hit = {hop.near for address, hop in _hops(before.ours) if address == probe.address and _touches([hop], dead)}
+    return len(hit & {name for hop in hops for name in (hop.near, hop.far)}) > 1
+
+
 def check_exits(plan: Plan, before: Picture, now: Picture, after: Picture, has_failure: bool) -> None:
     """A packet leaves an AS only where stock sends it, unless something has failed and the packet is delivered.
 
@@ -66,8 +72,7 @@ def _may_loop(before: Picture, probe: Probe, way: Way, event: Event) -> bool:
 
     Routers follow a change of the IGP at different times. Two that lose their own paths at once back each other up.
     """
-    hit = {hop.near for address, hop in _hops(before.ours) if address == probe.address and _touches([hop], event.dead)}
-    return event.changes_igp or len(hit & {hop.near for hop in way.hops[len(way.hops) // 2 :]}) > 1
+    return event.changes_igp or _is_hit_twice(before, probe, way.hops[len(way.hops) // 2 :], event.dead)
 
 
 def check_loss(before: Picture, now: Picture, event: Optional[Event] = None, after: Optional[Picture] = None) -> None:
@@ -97,7 +102,8 @@ def check_promise(plan: Plan, before: Picture, now: Picture, promise: Promise, d
             way = now.ours[probe]
             away = [hop for hop in way.hops if plan.routers[hop.far].asn != asn]
             has_left = away and not _touches(away[:1], dead) and way.hops[-len(away) :] == tuple(away)
-            if not way.is_delivered and not has_left:
+            is_excused = "interface" in promise.command and _is_hit_twice(before, probe, way.hops, dead)
+            if not way.is_delivered and not has_left and not is_excused:
                 dark[promise.prefixes[probe.address]] = probe
     for probe in dark.values():
         fault = f'is lost. {list(dark)} are dark, but "{promise.command}" allowed for {promise.dark}'

@@ -78,13 +78,6 @@ def router_failures(plan: Plan) -> Iterator[Event]:
         for end in plan.neighbours(name):
             if not end.link and "next-hop-self" in end.options:
                 event.questions.setdefault(end.far, f"nexthop {plan.address(name)}")
-        # A router cannot know that its backup leads to the same neighbour by another link.
-        systems = [plan.routers[other].asn for link in plan.wires if link.ports & dead for other in link.members]
-        event.questions = {
-            other: question
-            for other, question in event.questions.items()
-            if "nexthop" in question or systems.count(plan.routers[other].asn) == 1
-        }
         yield event
         if not any(map(plan.is_internal, plan.links_of(name))):
             yield _cut(f"{name} dies silently", plan, dead, {name}, True)
