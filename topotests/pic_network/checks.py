@@ -68,11 +68,12 @@ def check_exits(plan: Plan, before: Picture, now: Picture, after: Picture, has_f
 
 
 def _may_loop(before: Picture, probe: Probe, way: Way, event: Event) -> bool:
-    """These two kinds of loop end when FRR converges, and the manual names both.
+    """These two kinds of loop end when FRR converges.
 
     Routers follow a change of the IGP at different times. Two that lose their own paths at once back each other up.
     """
-    return event.changes_igp or _is_hit_twice(before, probe, way.hops[len(way.hops) // 2 :], event.dead)
+    ports = event.dead | {(end.link.name, end.near) for end in event.ended if end.link and end.near in event.routers}
+    return event.changes_igp or _is_hit_twice(before, probe, way.hops[len(way.hops) // 2 :], ports)
 
 
 def check_loss(before: Picture, now: Picture, event: Optional[Event] = None, after: Optional[Picture] = None) -> None:

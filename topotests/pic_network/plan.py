@@ -140,6 +140,6 @@ class Plan:
             yield f"    {line}"
 
     def __str__(self) -> str:
-        lines = [f"IPv{self.version}{' with multipath' * self.has_multipath} {self.overlay}"]
+        lines = [f"IPv{self.version}{' with multipath' * self.has_multipath} {self.overlay}".strip()]
         lines += [f"{link.name} costs {link.cost}" for link in self.links if link.cost]
         return "\n".join(lines + [line for router in self.routers.values() for line in self._describe(router)])

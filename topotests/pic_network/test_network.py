@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A random network, in which some routers have the modules, does no worse in random events than the same on stock.
 
+Two kinds of loop are not judged while FRR converges: those of a change in the IGP, and those between two routers that
+lose their own paths at once and back each other up. At rest, every loop is.
+
 PIC_SOAK_SECONDS has test_soak run one seed after another for that long. PIC_SOAK_SEED is the first, and
 PIC_SOAK_OVERLAY may be "mpls" or "evpn".
 """
@@ -21,7 +24,8 @@ SECONDS = int(os.environ.get("PIC_SOAK_SECONDS", 0))
 FIRST_SEED = int(os.environ.get("PIC_SOAK_SEED", 1))
 OVERLAY = os.environ.get("PIC_SOAK_OVERLAY", "")
 EVENTS = 6
-SEEDS = [1, 2]
+# Two borders with customers and an exchange; a repair interface, multipath and a route server; a core with a reflector.
+SEEDS = [1, 2, 41]
 
 
 def run_events(comparison, dice, log):
