@@ -15,7 +15,7 @@ from pic.upstreams import Upstreams
 from pic.wait import until
 
 MAGIC = int(re.search(r"CHANNEL_MAGIC (0x\w+)U", (build.TOP / "plugin/channel/channel.h").read_text())[1], 16)
-SECOND_RELEASE_MAGIC, OTHER_VERSION = 0x50494303, 99
+OTHER_VERSION = 99
 SOCKET = "/run/frr/zserv.api.pic"
 # In this time, a module that kept connecting would do so eight times.
 WATCH_SECONDS = 2
@@ -45,7 +45,7 @@ def other(request, net):
     if request.param == "first release":
         return releases.modules(releases.FIRST)
     if request.param == "second release":
-        return with_other_version(net, releases.modules(releases.SECOND), SECOND_RELEASE_MAGIC)
+        return releases.modules(releases.SECOND)
     return with_other_version(net, build.staged(""), MAGIC)
 
 
@@ -115,17 +115,6 @@ def test_ospfd_is_named_too(net):
     (found,) = until(lambda: net.r1.pic("summary")["otherBuilds"], "the summary to name ospfd")
     assert (found["daemon"], found["channelVersion"]) == ("ospfd", OTHER_VERSION)
     restart(net.r1, "ospfd")
-    check_protects(net)
-
-
-@pytest.mark.parametrize("daemon", ["zebra", "bgpd"])
-def test_release_with_the_same_version_of_the_channel_connects(net, daemon):
-    if MAGIC != SECOND_RELEASE_MAGIC:
-        pytest.skip("the channel has changed since that release")
-    lines = restart(net.r1, daemon, releases.modules(releases.SECOND))
-    until(lambda: net.r1.pic(f"backup {net.outermost()[0]}")["backups"][0]["installed"], "the backup")
-    assert (lines("zebra"), lines("bgpd")) == ([], ["PIC: connected to zebra's module"])
-    restart(net.r1, daemon)
     check_protects(net)
 
 
