@@ -88,6 +88,7 @@ static void take_state(struct fib *fib, struct neighbour *neighbour, uint16_t st
 
 	if (!(state & RESOLVED))
 		return;
+	fib->maintenance_due |= neighbour->is_silent;
 	neighbour->is_silent = false;
 	has_ended = pic_fault_set(fib->chain, &fault, false);
 	TAILQ_FOREACH (nexthop, &fib->chain->nexthops, entry)

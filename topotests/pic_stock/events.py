@@ -13,7 +13,8 @@ from pic.site import CORE_LINKS, COVER, DEFAULT, EGRESSES, UPSTREAMS, Plan, numb
 DESTINATIONS = [*map(numbered, range(1, 7)), COVER, DEFAULT]
 # Only static routes lead here.
 STATIC = numbered(7)
-TABLE_SETTINGS = ["table default", "policy rule -4", "later table -4", "suppressor -4", "throw"]
+TABLE_SETTINGS = ["table default", "policy rule -4", "later table -4", "suppressor -4"]
+TABLE_SETTINGS += ["throw", "unreachable", "blackhole"]
 FAMILIES = [("ipv4", "ip"), ("ipv6", "ipv6")]
 REVERSE_PATH = "type filter hook prerouting priority 0; meta nfproto ipv4 udp dport 9 fib saddr . iif oif missing drop;"
 

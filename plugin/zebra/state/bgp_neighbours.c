@@ -66,6 +66,10 @@ void bgp_neighbours_take(const struct channel_record *record)
 		set_reliance(neighbour, record->primaries);
 	else
 		neighbour->sessions = record->primaries;
+	if (!neighbour->sessions && !neighbour->link_local.ifindex && !neighbour->relies_on_us) {
+		pic_hash_remove(&neighbours, &neighbour->node);
+		pic_free(neighbour);
+	}
 }
 
 void bgp_neighbours_forget(void)

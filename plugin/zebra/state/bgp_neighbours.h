@@ -10,7 +10,7 @@
 
 #include "channel/channel.h"
 
-/* Takes a record of type CHANNEL_NEXTHOP_UP, CHANNEL_OTHER_ADDRESS or CHANNEL_PEER_ROLE. */
+/* Takes a record of type CHANNEL_NEXTHOP_UP or DOWN, CHANNEL_OTHER_ADDRESS or CHANNEL_PEER_ROLE. */
 void bgp_neighbours_take(const struct channel_record *record);
 void bgp_neighbours_forget(void);
 

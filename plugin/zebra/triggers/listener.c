@@ -46,8 +46,8 @@ static void take_nexthop(const struct vrf_copy *vrf, const struct channel_nextho
 
 static void take_vrf_record(const struct vrf_copy *vrf, const struct channel_record *record)
 {
-	if (record->type == CHANNEL_NEXTHOP_UP || record->type == CHANNEL_OTHER_ADDRESS ||
-	    record->type == CHANNEL_PEER_ROLE)
+	if (record->type == CHANNEL_NEXTHOP_UP || record->type == CHANNEL_NEXTHOP_DOWN ||
+	    record->type == CHANNEL_OTHER_ADDRESS || record->type == CHANNEL_PEER_ROLE)
 		bgp_neighbours_take(record);
 	if (record->type == CHANNEL_BACKUPS)
 		backups_take(vrf, record);
