@@ -46,22 +46,17 @@ def _touches(hops: Iterable[Hop], dead: set[Port]) -> bool:
     return any({(hop.link, hop.near), (hop.link, hop.far)} & dead for hop in hops)
 
 
-def _is_hit_twice(before: Picture, probe: Probe, hops: Iterable[Hop], dead: set[Port]) -> bool:
-    """Whether two routers on the way have lost their own paths at once, which neither can know of the other."""
-    hit = {hop.near for address, hop in _hops(before.ours) if address == probe.address and _touches([hop], dead)}
-    return len(hit & {name for hop in hops for name in (hop.near, hop.far)}) > 1
-
-
 def check_exits(plan: Plan, before: Picture, now: Picture, after: Picture, has_failure: bool) -> None:
-    """A packet leaves an AS only where stock sends it, unless something has failed and the packet is delivered.
+    """An AS hands a packet only to the neighbours that stock does, unless something has failed and it is delivered.
 
     It may also go to a neighbour that delivered it by itself before. Stock too tries that path until it is withdrawn.
     """
-    known = _hops(before.ours, before.stock, now.stock, after.stock)
+    taken = _hops(before.ours, before.stock, now.stock, after.stock)
+    known = {(address, plan.routers[hop.near].asn, hop.far) for address, hop in taken}
     for probe, way in now.ours.items():
         for hop in () if has_failure and way.is_delivered else way.hops:
             asn = plan.routers[hop.near].asn
-            if asn != plan.routers[hop.far].asn and (probe.address, hop) not in known:
+            if asn != plan.routers[hop.far].asn and (probe.address, asn, hop.far) not in known:
                 own = before.stock.get(probe._replace(source=hop.far), Way((), True))
                 is_path = own.is_delivered and all(plan.routers[one.far].asn != asn for one in own.hops)
                 _require(is_path, f"leaks from {hop.near} to {hop.far}", probe, before=before, now=now, after=after)
@@ -73,7 +68,8 @@ def _may_loop(before: Picture, probe: Probe, way: Way, event: Event) -> bool:
     Routers follow a change of the IGP at different times. Two that lose their own paths at once back each other up.
     """
     ports = event.dead | {(end.link.name, end.near) for end in event.ended if end.link and end.near in event.routers}
-    return event.changes_igp or _is_hit_twice(before, probe, way.hops[len(way.hops) // 2 :], ports)
+    hit = {hop.near for address, hop in _hops(before.ours) if address == probe.address and _touches([hop], ports)}
+    return event.changes_igp or len(hit & {hop.near for hop in way.hops[len(way.hops) // 2 :]}) > 1
 
 
 def check_loss(before: Picture, now: Picture, event: Optional[Event] = None, after: Optional[Picture] = None) -> None:
@@ -103,8 +99,7 @@ def check_promise(plan: Plan, before: Picture, now: Picture, promise: Promise, d
             way = now.ours[probe]
             away = [hop for hop in way.hops if plan.routers[hop.far].asn != asn]
             has_left = away and not _touches(away[:1], dead) and way.hops[-len(away) :] == tuple(away)
-            is_excused = "interface" in promise.command and _is_hit_twice(before, probe, way.hops, dead)
-            if not way.is_delivered and not has_left and not is_excused:
+            if not way.is_delivered and not has_left:
                 dark[promise.prefixes[probe.address]] = probe
     for probe in dark.values():
         fault = f'is lost. {list(dark)} are dark, but "{promise.command}" allowed for {promise.dark}'

@@ -18,9 +18,9 @@ from pic_network.lab import Lab
 from pic_network.plan import Port
 from pic_network.probes import Prober
 
-# The kernel gives up a neighbour in less time than this, and no timer of FRR's that matters here is longer.
-STILL_SECONDS = 1.2
-RIB_HOLD_SECONDS = 1 * SLOWNESS
+RIB_HOLD_SECONDS = SLOWNESS
+# No timer that matters here is longer than that hold, neither of FRR nor of the kernel's neighbours.
+STILL_SECONDS = 1.2 * RIB_HOLD_SECONDS
 # How long a difference may last. It is less than the minute for which the modules may hold a fault.
 PATIENCE_SECONDS = 20
 

@@ -74,10 +74,9 @@ def router_failures(plan: Plan) -> Iterator[Event]:
     for name in plan.routers:
         dead = {(link.name, name) for link in plan.links_of(name)}
         event = _cut(f"{name} dies", plan, dead, {name}, False)
-        event.questions.pop(name, None)
-        for end in plan.neighbours(name):
-            if not end.link and "next-hop-self" in end.options:
-                event.questions.setdefault(end.far, f"nexthop {plan.address(name)}")
+        # Nobody is asked about a link, since the backups on other links may lead to the same router.
+        peers = [end.far for end in plan.neighbours(name) if not end.link and "next-hop-self" in end.options]
+        event.questions = dict.fromkeys(peers, f"nexthop {plan.address(name)}")
         yield event
         if not any(map(plan.is_internal, plan.links_of(name))):
             yield _cut(f"{name} dies silently", plan, dead, {name}, True)
