@@ -14,12 +14,14 @@
 
 static void spoil(struct nlmsghdr *request, long type)
 {
-	size_t header = request->nlmsg_type == RTM_NEWROUTE ? sizeof(struct rtmsg) : sizeof(struct nhmsg);
+	size_t header =
+		request->nlmsg_type == RTM_NEWROUTE ? sizeof(struct rtmsg) : sizeof(struct nhmsg);
 	struct nlattr *attribute;
 
 	mnl_attr_for_each (attribute, request, header)
 		if (mnl_attr_get_type(attribute) == type)
-			memset(mnl_attr_get_payload(attribute), 0xff, mnl_attr_get_payload_len(attribute));
+			memset(mnl_attr_get_payload(attribute), 0xff,
+			       mnl_attr_get_payload_len(attribute));
 }
 
 ssize_t mnl_socket_sendto(const struct mnl_socket *socket, const void *requests, size_t size)
