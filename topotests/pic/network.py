@@ -175,8 +175,8 @@ class Network:
     @contextlib.contextmanager
     def silent(self, near: str, far: str) -> Iterator[None]:
         """The far end neither hears nor sends anything on the link, not even ARP. Carrier stays."""
-        hooks = ("ingress", "egress")
-        chains = "".join(f'chain {at} {{ type filter hook {at} device "to-{near}" priority 0; drop; }}; ' for at in hooks)
+        rule = f'device "to-{near}" priority 0; drop;'
+        chains = "".join(f"chain {at} {{ type filter hook {at} {rule} }}; " for at in ("ingress", "egress"))
         self[far].run("nft", "-f", "-", text=f"table netdev {near} {{ {chains} }}")
         try:
             yield

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Two IPv6 sessions with BFD lead to one neighbour, as during a renumbering. Its routes have one link-local next hop."""
+"""Two IPv6 sessions with BFD lead to one neighbour, as during a renumbering. They share a link-local next hop."""
 
 from pic import table
 from pic.bird import channel
