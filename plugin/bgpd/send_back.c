@@ -53,21 +53,6 @@ static bool is_preferred_there(const struct bgp_table *table, const struct bgp_p
 	return verdict.wins && verdict.is_up_to_med;
 }
 
-/* A label changes nothing, since we cannot tell whether the exit looks the packet up under it. */
-void send_back_mark(struct bgp_dest *dest, const struct bgp_path_info *primary,
-		    struct bgp_path_info *backup, struct channel_path *described)
-{
-	const struct bgp_table *table = bgp_dest_table(dest);
-
-	if (!described->is_internal || path_origin(primary)->peer->sort != BGP_PEER_EBGP)
-		return;
-	described->may_loop = true;
-	if (!is_preferred_there(table, primary, backup))
-		return;
-	described->returns = is_hidden_behind_us(primary, backup, table->afi);
-	described->needs_link_down = !described->returns;
-}
-
 static bool is_external(const struct update_group *group)
 {
 	return group->conf->sort == BGP_PEER_EBGP &&
@@ -134,6 +119,41 @@ static bool gets_prefix(struct update_subgroup *subgroup, struct bgp_dest *dest,
 					       &attr, NULL);
 	bgp_attr_flush(&attr);
 	return is_permitted;
+}
+
+/*
+ * An external neighbour whose path leads through the primary's AS may lose it together with us. If
+ * it has the prefix from us, we are then its own backup.
+ */
+static bool may_fail_over_to_us(struct bgp_dest *dest, struct bgp_path_info *primary,
+				const struct bgp_path_info *backup)
+{
+	const struct bgp_table *table = bgp_dest_table(dest);
+	as_t neighbour = aspath_get_first_as(primary->attr->aspath);
+	struct update_subgroup *subgroup;
+
+	if (path_origin(backup) != backup || backup->peer->as == neighbour ||
+	    !aspath_loop_check(backup->attr->aspath, neighbour))
+		return false;
+	subgroup = peer_subgroup(backup->peer, table->afi, SAFI_UNICAST);
+	return subgroup && is_external(subgroup->update_group) &&
+	       gets_prefix(subgroup, dest, primary) && !is_downstream(subgroup->update_group);
+}
+
+/* A label changes nothing, since we cannot tell whether the exit looks the packet up under it. */
+void send_back_mark(struct bgp_dest *dest, struct bgp_path_info *primary,
+		    struct bgp_path_info *backup, struct channel_path *described)
+{
+	const struct bgp_table *table = bgp_dest_table(dest);
+
+	described->may_loop = may_fail_over_to_us(dest, primary, backup);
+	if (!described->is_internal || path_origin(primary)->peer->sort != BGP_PEER_EBGP)
+		return;
+	described->may_loop = true;
+	if (!is_preferred_there(table, primary, backup))
+		return;
+	described->returns = is_hidden_behind_us(primary, backup, table->afi);
+	described->needs_link_down = !described->returns;
 }
 
 struct search {

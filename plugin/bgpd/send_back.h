@@ -13,8 +13,9 @@
 
 #include "choose.h"
 
-/* Marks a backup by what its exit would do with the traffic once the primary has failed. */
-void send_back_mark(struct bgp_dest *dest, const struct bgp_path_info *primary,
+/* Marks a backup by what its exit or neighbour would do with the traffic once the primary has
+ * failed. */
+void send_back_mark(struct bgp_dest *dest, struct bgp_path_info *primary,
 		    struct bgp_path_info *backup, struct channel_path *described);
 /*
  * Returns the bits of enum pic_trait by which zebra judges the backups that BGP does not name:

@@ -25,7 +25,7 @@ FIRST_SEED = int(os.environ.get("PIC_SOAK_SEED", 1))
 OVERLAY = os.environ.get("PIC_SOAK_OVERLAY", "")
 EVENTS = 6
 # Two borders with customers and an exchange; a repair interface, multipath and a route server; a core with a reflector.
-SEEDS = [1, 2, 41]
+SEEDS = [1, 2, 19, 41]
 
 
 def run_events(comparison, dice, log):
