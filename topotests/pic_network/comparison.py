@@ -156,5 +156,7 @@ class Comparison(contextlib.ExitStack):
         self.rest(event, held)
 
     def end(self, event: Event) -> None:
+        """Silent neighbours answer again one by one, in any order, so only the rest after their return is judged."""
         self.lasting.remove(event)
-        self.rest(event, self._change(event.end))
+        held = self._change(event.end)
+        self.rest(event, () if event.unaware else held)
