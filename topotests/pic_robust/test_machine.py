@@ -216,7 +216,7 @@ def test_probe_leaves_another_programs_mark_on_a_neighbour():
 @pytest.mark.skipif(int(build.make_variable("FRR_VERSION_NUMBER")) < 1008, reason="FRR has the setting since 10.8")
 def test_multipath_routes_get_the_resilient_groups_that_zebra_is_told_to_make():
     def buckets():
-        (route,) = net.r1.ip_json("route show 10.200.0.0/24")
+        route = net.r1.ip_json("route show 10.200.0.0/24")[0]
         return net.r1.ip_json(f"nexthop show id {route['nhid']}")[0]["resilient_args"]["buckets"]
 
     with Upstreams(2) as net:
