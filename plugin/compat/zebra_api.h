@@ -50,6 +50,9 @@ static inline bool compat_ignores_returned_notices(void)
 	return PIC_FRR_VERSION < 1006;
 }
 
+/* Whether zebra selects the older of two routes with the same distance and metric. */
+#define COMPAT_OLDER_ROUTE_WINS (PIC_FRR_VERSION < 1008)
+
 /* Whether zebra has yet to remove the routes of its last run that no protocol sent again. */
 static inline bool compat_sweep_is_due(void)
 {

@@ -84,6 +84,11 @@ def bgpd_has_unreachable_paths() -> bool:
     return int(make_variable("FRR_VERSION_NUMBER")) >= 1008
 
 
+def zebra_selects_the_older_route() -> bool:
+    """Since FRR 10.8, the newer of two routes with the same distance and metric wins."""
+    return int(make_variable("FRR_VERSION_NUMBER")) < 1008
+
+
 def bgpd_restart_options() -> list[str]:
     """Since FRR 10.5, bgpd holds its End-of-RIB marker back during a graceful restart only if it has -K."""
     return ["-K"] * (int(make_variable("FRR_VERSION_NUMBER")) >= 1005)

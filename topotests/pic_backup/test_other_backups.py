@@ -3,7 +3,7 @@
 
 import pytest
 
-from pic import table
+from pic import build, table
 from pic.upstreams import Upstreams
 from pic.wait import until
 
@@ -111,9 +111,9 @@ class TestNextBestRoute:
             ({"u2": 200, "u3": 210}, "u1", "u2"),
             ({"u2": 1, "u3": 2}, "u2", "u3"),
             ({"u3": 1}, "u3", "u1"),
-            ({"u2": 1, "u3": 20}, "u2", "u1"),
+            ({"u2": 1, "u3": 20}, "u2", "u1" if build.zebra_selects_the_older_route() else "u3"),
         ],
-        ids=["static behind BGP", "static behind static", "BGP behind static", "the older of two equals"],
+        ids=["static behind BGP", "static behind static", "BGP behind static", "two equals"],
     )
     def test_kernel_switches_to_it(self, net, statics, primary, backup):
         prefixes = [block.prefix(0) for block in BLOCKS]

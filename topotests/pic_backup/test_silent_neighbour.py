@@ -92,7 +92,7 @@ def test_floating_static_route_is_no_way_round_it(net):
     """FRR keeps the route through u1 for good, so only a path that BGP has learnt may replace it."""
     prefix, hosts = table.IPV4.prefix(0), [table.IPV4.address(0)]
     net.withdraw("u2")
-    net.wait_table(exits=1)
+    net.wait_backup(prefix, None)
     net.r1.configure(static := f"ip route {prefix} {net.address('u2', 'r1')} 200")
     net.wait_backup(prefix, net.address("u2", "r1"))
     with net.r1.paused("bgpd"), net["u1"].paused("bird"), net.silent("r1", "u1"), net.traffic(hosts) as traffic:

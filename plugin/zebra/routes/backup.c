@@ -79,6 +79,9 @@ static void add_backup_path(struct leaf_ref ref, const struct channel_path *sent
 		return;
 	if (sent->is_internal)
 		path_mark_internal(&path);
+	/* Where the primary leads to a VTEP too, no VTEP has the prefix from us. */
+	if (sent->is_vtep && paths->count && paths->path[0].spec.nexthop.kind == PIC_VTEP)
+		path.spec.flags &= ~PIC_PATH_MAY_LOOP;
 	path.spec.flags |= (sent->may_loop ? PIC_PATH_MAY_LOOP : 0) |
 			   (sent->returns ? PIC_PATH_RETURNS : 0) |
 			   (sent->needs_link_down ? PIC_PATH_NEEDS_LINK_DOWN : 0);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "next_best.h"
 
+#include "compat/zebra_api.h"
 #include "policy.h"
 #include "rewrite.h"
 #include "zebra/state/bgp_neighbours.h"
@@ -20,15 +21,17 @@ void next_best_keep(const struct pic_leaf *leaf, struct paths *paths)
 	paths_add_from(paths, leaf, true);
 }
 
-/* This is the order of zebra's rib_choose_best(). Of equal routes the last, or oldest, wins. */
+/* This is the order of zebra's rib_choose_best(). The newest route comes first. */
 static bool is_better(const struct route_entry *entry, const struct route_entry *best)
 {
 	if (!best || (best->type != ZEBRA_ROUTE_CONNECT && entry->type == ZEBRA_ROUTE_CONNECT))
 		return true;
 	if (best->type == ZEBRA_ROUTE_CONNECT)
 		return false;
-	return entry->distance != best->distance ? entry->distance < best->distance
-						 : entry->metric <= best->metric;
+	if (entry->distance != best->distance)
+		return entry->distance < best->distance;
+	return entry->metric != best->metric ? entry->metric < best->metric
+					     : COMPAT_OLDER_ROUTE_WINS;
 }
 
 static const struct route_entry *find_next_best(struct route_node *node,
