@@ -59,6 +59,8 @@ def _igp(plan: Plan, router: Router) -> list[str]:
     lines = [f"router {name}", f"{name} router-id 172.16.0.{router.number}", "timers throttle spf 0 0 0"]
     lines += ["timers lsa min-arrival 0", *["timers throttle lsa all 0"] * (plan.version == 4)]
     lines += [*overlay.ospf(plan, router), "exit", "interface lo", f"{words} area 0", "exit"]
+    # Otherwise FRR 10 may never come to rest: a dead router's default route replaces the one that resolves it.
+    lines += [f"no {plan.ip} nht resolve-via-default"]
     for link in plan.core_links(router.name) if plan.overlay else plan.links_of(router.name):
         settings = [f"cost {link.cost}", "hello-interval 1", "retransmit-interval 2"] if link.cost else ["passive"]
         settings += ["network point-to-point"] * bool(link.cost) + ["area 0"]
