@@ -76,7 +76,7 @@ static bool delivers_by_itself(const struct pass *pass, const struct pic_pathlis
 {
 	uint8_t flags = pathlist->specs[index].flags;
 
-	return !(flags & PIC_PATH_NEXT_BEST) &&
+	return !(flags & PIC_PATH_UNANNOUNCED) &&
 	       (!(flags & PIC_PATH_MAY_LOOP) ||
 		leaves_by_repair_links(pass, pathlist->paths[index].nexthop));
 }

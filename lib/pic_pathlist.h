@@ -27,6 +27,8 @@ enum pic_path_flag {
 	/* The same as PIC_PATH_RETURNS, except that the IGP tells it when the primaries' links
 	   fail. */
 	PIC_PATH_NEEDS_LINK_DOWN = 32,
+	/* No neighbour has announced this next-best path, so nothing says that it delivers. */
+	PIC_PATH_UNANNOUNCED = 64,
 };
 
 /* A path as its protocol gave it. These identify a pathlist; what they resolve to never does. */

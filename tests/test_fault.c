@@ -42,7 +42,8 @@ static void each_cause_allows_only_its_backups(void **state)
 	} backups[] = {
 		{0, UINT32_MAX},
 		{PIC_PATH_INTERNAL, UINT32_MAX},
-		{PIC_PATH_NEXT_BEST, ~kept},
+		{PIC_PATH_NEXT_BEST, UINT32_MAX},
+		{PIC_PATH_NEXT_BEST | PIC_PATH_UNANNOUNCED, ~kept},
 		{PIC_PATH_MAY_LOOP, ~kept},
 		{PIC_PATH_MAY_LOOP | PIC_PATH_NEEDS_LINK_DOWN, links},
 		{PIC_PATH_MAY_LOOP | PIC_PATH_RETURNS, 0},

@@ -290,8 +290,9 @@ static void complete(struct fib *fib, const struct fib_group *group, struct layo
 		neighbour_watch(fib, &layout->standbys[i].hop.adjacency);
 	give_roles(layout, withhold_standbys(fib, group, layout));
 	/* Groups that give their primaries up for different causes must not share them. */
-	reluctance = layout->is_covered ||
-		     pic_pathlist_has_backup_with(pathlist, PIC_PATH_MAY_LOOP | PIC_PATH_NEXT_BEST);
+	reluctance =
+		layout->is_covered ||
+		pic_pathlist_has_backup_with(pathlist, PIC_PATH_MAY_LOOP | PIC_PATH_UNANNOUNCED);
 	reluctance += pic_pathlist_has_backup_with(pathlist, PIC_PATH_NEEDS_LINK_DOWN);
 	for (unsigned int i = 0; i < layout->count; i++)
 		if (layout->primaries[i].role != MEMBER_SOLE)

@@ -50,11 +50,14 @@ def check_exits(plan: Plan, before: Picture, now: Picture, after: Picture, has_f
     """An AS hands a packet only to the neighbours that stock does, unless something has failed and it is delivered.
 
     It may also go to a neighbour that delivered it by itself before. Stock too tries that path until it is withdrawn.
+    A backup cannot be blamed for a packet that stock let out before, and that nobody delivered.
     """
     taken = _hops(before.ours, before.stock, now.stock, after.stock)
     known = {(address, plan.routers[hop.near].asn, hop.far) for address, hop in taken}
     for probe, way in now.ours.items():
-        for hop in () if has_failure and way.is_delivered else way.hops:
+        old = before.stock[probe]
+        was_stray = not old.is_delivered and len({plan.routers[hop.far].asn for hop in old.hops}) > 1
+        for hop in () if has_failure and (way.is_delivered or was_stray) else way.hops:
             asn = plan.routers[hop.near].asn
             if asn != plan.routers[hop.far].asn and (probe.address, asn, hop.far) not in known:
                 own = before.stock.get(probe._replace(source=hop.far), Way((), True))

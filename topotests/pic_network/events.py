@@ -74,6 +74,8 @@ def router_failures(plan: Plan) -> Iterator[Event]:
     for name in plan.routers:
         dead = {(link.name, name) for link in plan.links_of(name)}
         event = _cut(f"{name} dies", plan, dead, {name}, False)
+        # On stock, the blackhole that such a router has goes on resolving a dead egress.
+        event.unaware |= {one.name for one in plan.routers.values() if "pic resolve host-only" in one.config}
         # Nobody is asked about a link, since the backups on other links may lead to the same router.
         peers = [end.far for end in plan.neighbours(name) if not end.link and "next-hop-self" in end.options]
         event.questions = dict.fromkeys(peers, f"nexthop {plan.address(name)}")

@@ -79,6 +79,7 @@ def has_backup(net, outside):
     wait_checked(net, None)
 
 
+@pytest.mark.host_only("the first namespace keeps the tables of earlier tests")
 def test_no_legacy_table_is_created(net):
     assert net.r1.run("sh", "-c", "cat /proc/net/ip_tables_names /proc/net/ip6_tables_names 2>&-; true") == ""
 

@@ -408,6 +408,8 @@ void convert_next_best(const struct netns *netns, const struct route_entry *entr
 		path_adapt(&path, prefix->addr.family);
 		path.spec.backup = 1;
 		path.spec.flags = PIC_PATH_NEXT_BEST;
+		if (entry->type != ZEBRA_ROUTE_BGP)
+			path.spec.flags |= PIC_PATH_UNANNOUNCED;
 		if (is_internal(entry->type, CHECK_FLAG(entry->flags, ZEBRA_FLAG_IBGP)))
 			path_mark_internal(&path);
 		if (!repeats_a_neighbour(paths, &path))
