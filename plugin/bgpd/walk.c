@@ -10,8 +10,8 @@
 #define SLICE 2000
 #define BUSY_MSEC 5
 /* An idle router must hardly notice the walk in the background. */
-#define BACKGROUND_SLICE 48
-#define BACKGROUND_MSEC 250
+#define BACKGROUND_SLICE 192
+#define BACKGROUND_MSEC 2000
 #define BACKGROUND_REST_MSEC 10000
 /* The least delay of walk_resync_soon(), since a configuration is entered line by line. */
 #define SOON_MSEC 500

@@ -9,7 +9,7 @@
 
 #define INTERVAL_USEC 8000
 /* The interval grows so that the thread takes at most this fraction of a core. */
-#define CPU_DIVISOR 250
+#define CPU_DIVISOR 400
 #define MAX_INTERVAL_USEC 1000000
 /* The cost of a round is smoothed over about this many. */
 #define SMOOTHING 8

@@ -18,6 +18,8 @@ from pic.wait import until
 LIMIT_PERCENT = 0.5
 # This is the period of BGP's keepalives.
 WATCH_SECONDS = 60
+# After a load, zebra's module walks the table once more, in a twentieth of its time.
+AFTER_LOAD_SECONDS = 30
 
 
 class Idle(MeasuredUpstreams):
@@ -47,6 +49,7 @@ def _percent_of_a_core(size: int, pic: bool) -> dict[str, float]:
         net.announce(size)
         wait_ready(net)
         assert not pic or net.r1.pic("summary")["polledLinks"], "the module does not take the links for NICs"
+        time.sleep(AFTER_LOAD_SECONDS)
         start, before = time.monotonic(), {daemon: _run_seconds(net.r1, daemon) for daemon in MODULES}
         time.sleep(WATCH_SECONDS)
         seconds = time.monotonic() - start

@@ -20,8 +20,10 @@
 #define QUEUE_SLICES 5
 /* A background review begins this many polls, or ten seconds, after the last review. */
 #define REST_POLLS 40
-/* It takes this many leaves in each poll, which an idle router must hardly notice. */
-#define BACKGROUND_LEAVES 32
+/* It takes this many leaves once in so many polls, since waking a thread costs more than they do.
+ */
+#define BACKGROUND_LEAVES 128
+#define BACKGROUND_POLLS 8
 
 /* The reasons to review all policy results, from the least urgent to the most. */
 enum urgency { NO_REVIEW, BACKGROUND, DELETES_DEFERRED, POLICY_CHANGED };
@@ -321,6 +323,7 @@ static enum urgency look_for_changes(void)
 
 static void run_review(void *arg)
 {
+	static unsigned int polls;
 	enum urgency found;
 
 	if (zebra_router_in_shutdown())
@@ -336,7 +339,8 @@ static void run_review(void *arg)
 	}
 	found = look_for_changes();
 	review.next = MAX(review.next, found);
-	if (review.running && zrouter.mq->size <= BUSY_RIB_QUEUE)
+	if (review.running && zrouter.mq->size <= BUSY_RIB_QUEUE &&
+	    (review.running != BACKGROUND || polls++ % BACKGROUND_POLLS == 0))
 		dplane_thread_call(review_slice, NULL);
 	timer_add(&main_timers, run_review, NULL, pause_msec[review.running], &review_timer);
 }
